@@ -1,0 +1,133 @@
+//! Bits written as the characters `0` and `1`.
+
+use crate::error::{Error, Place, Result, quote};
+use crate::scanner::Scanner;
+use crate::stream::Stream;
+use crate::{skipped, token};
+
+const TABLE: &str = "this is a table of several fields; keep only the column of bits, or put \
+     white space between the bits to read them all";
+
+/// The bits of a text.
+pub struct Bits {
+    scanner: Scanner,
+    line_has_bits: bool,
+    /// A comma or a semicolon follows a bit on this line.
+    after_delimiter: bool,
+    line_has_fields: bool,
+    earlier_line_has_fields: bool,
+}
+
+impl Bits {
+    pub(crate) fn new(text: Stream) -> Result<Self> {
+        let (mut scanner, header) = Scanner::start(text)?;
+        if let Some(header) = header {
+            if header.fields > 1 {
+                return Err(scanner.error_at(header.line, TABLE));
+            }
+            skipped::report_header(&mut scanner.text, header.line, &header.text);
+        }
+        Ok(Self {
+            scanner,
+            line_has_bits: false,
+            after_delimiter: false,
+            line_has_fields: false,
+            earlier_line_has_fields: false,
+        })
+    }
+
+    /// The next bits, the first of them in bit 0, and their count: 64 in all chunks but the last.
+    pub fn next_chunk(&mut self) -> Result<Option<(u64, u32)>> {
+        let (mut chunk, mut count) = (0, 0);
+        while count < 64 {
+            match self.scanner.text.peek(1)? {
+                [b'0' | b'1'] => {
+                    self.note_bit()?;
+                    let (bits, length) = leading_bits(self.scanner.text.buffered(), 64 - count);
+                    self.scanner.text.consume(length);
+                    chunk |= bits << count;
+                    count += length;
+                }
+                [b' ' | b'\t' | 0x0b | 0x0c | b'"' | b'\''] => self.scanner.text.consume(1),
+                [b',' | b';'] => {
+                    self.after_delimiter = self.line_has_bits;
+                    self.scanner.text.consume(1);
+                }
+                [b'\n'] | [] => {
+                    self.earlier_line_has_fields |= self.line_has_fields;
+                    (self.after_delimiter, self.line_has_fields) = (false, false);
+                    let had_bits = std::mem::take(&mut self.line_has_bits);
+                    if !self.scanner.next_line(had_bits)? {
+                        self.scanner.report_skipped();
+                        break;
+                    }
+                }
+                _ => self.skip_other()?,
+            }
+        }
+        Ok((count > 0).then_some((chunk, count as u32)))
+    }
+
+    fn note_bit(&mut self) -> Result<()> {
+        self.line_has_bits = true;
+        self.line_has_fields |= self.after_delimiter;
+        if self.line_has_fields && self.earlier_line_has_fields {
+            return Err(self.scanner.error(TABLE));
+        }
+        Ok(())
+    }
+
+    /// Skips a comment or an unusual space, and refuses anything else.
+    fn skip_other(&mut self) -> Result<()> {
+        if self.scanner.at_comment()? {
+            return self.scanner.skip_comment();
+        }
+        if self.scanner.at_binary()? {
+            return Err(self.error(token::BINARY));
+        }
+        let ahead = self.scanner.text.peek(4)?;
+        let character = ahead.utf8_chunks().next();
+        let character = character.and_then(|chunk| chunk.valid().chars().next());
+        let length = character.map_or(1, char::len_utf8);
+        let shown = quote(&ahead[..length]);
+        match character {
+            Some(space) if space.is_whitespace() => {
+                self.scanner.text.consume(length);
+                Ok(())
+            }
+            Some('2'..='9') => Err(self.error(&format!(
+                "{shown} is not a bit; if these are the positions of the ones, use --from positions"
+            ))),
+            _ => Err(self.error(&format!("{shown} is not a bit; only 0 and 1 are"))),
+        }
+    }
+
+    fn error(&self, cause: &str) -> Error {
+        let (line, column) = (self.scanner.line, self.scanner.column());
+        let place = Place::Column { line, column };
+        self.scanner.text.error(place, cause)
+    }
+}
+
+/// Packs the `0` and `1` characters that `text` starts with, up to `limit`, and counts them.
+fn leading_bits(text: &[u8], limit: usize) -> (u64, usize) {
+    const LOW_BITS: u64 = 0x0101_0101_0101_0101;
+    /// Moves the low bit of byte `i` to bit `56 + i` of the product.
+    const GATHER: u64 = 0x0102_0408_1020_4080;
+
+    let text = &text[..limit.min(text.len())];
+    let (mut bits, mut length) = (0, 0);
+    while let Some(&eight) = text[length..].first_chunk() {
+        let digits = u64::from_le_bytes(eight) ^ u64::from_le_bytes([b'0'; 8]);
+        if digits & !LOW_BITS != 0 {
+            break;
+        }
+        bits |= (digits.wrapping_mul(GATHER) >> 56) << length;
+        length += 8;
+    }
+    while let Some(digit @ (b'0' | b'1')) = text.get(length) {
+        bits |= u64::from(digit & 1) << length;
+        length += 1;
+    }
+    (bits, length)
+}

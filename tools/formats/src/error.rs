@@ -1,0 +1,102 @@
+//! The error of every reader.
+
+use std::fmt::{self, Display, Write};
+use std::io;
+
+/// The result of reading input.
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// Input that is bad or cannot be read. The message names the file, the place and the cause.
+#[derive(Debug, thiserror::Error)]
+#[error("{message}")]
+pub struct Error {
+    message: Box<str>,
+    system: bool,
+}
+
+impl Error {
+    /// Whether the operating system refused a read, as opposed to the content being bad.
+    pub fn is_system(&self) -> bool {
+        self.system
+    }
+
+    #[cold]
+    pub(crate) fn bad_input(name: &str, place: Place, cause: impl Display) -> Self {
+        Self { message: format!("{}{place}: {cause}", escape_controls(name)).into(), system: false }
+    }
+
+    pub(crate) fn system(name: &str, cause: impl Display) -> Self {
+        Self { system: true, ..Self::bad_input(name, Place::File, cause) }
+    }
+}
+
+/// Where in the input an error lies.
+#[derive(Clone, Copy)]
+pub(crate) enum Place {
+    File,
+    Line(u64),
+    Column { line: u64, column: u64 },
+    Byte(u64),
+    Item(u64),
+}
+
+impl Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::File | Self::Line(0) | Self::Item(0) => Ok(()),
+            Self::Line(line) => write!(f, ": line {line}"),
+            Self::Column { line, column } => write!(f, ": line {line}, column {column}"),
+            Self::Byte(offset) => write!(f, ": byte {offset}"),
+            Self::Item(item) => write!(f, ": item {item}"),
+        }
+    }
+}
+
+/// Marks a failed read of the file itself, which decoders pass up among errors of their own.
+#[derive(Debug, thiserror::Error)]
+#[error(transparent)]
+pub(crate) struct Refused(io::Error);
+
+impl Refused {
+    pub(crate) fn mark(error: io::Error) -> io::Error {
+        io::Error::new(error.kind(), Self(error))
+    }
+
+    pub(crate) fn marks(error: &io::Error) -> bool {
+        error.get_ref().is_some_and(|inner| inner.is::<Self>())
+    }
+}
+
+/// Quotes text from the input so that it is short and safe to print on a terminal.
+pub(crate) fn quote(text: &[u8]) -> String {
+    const SHOWN_BYTES: usize = 48;
+    let mut quoted = String::from('"');
+    for chunk in text.utf8_chunks() {
+        let valid = chunk.valid().chars().map(Ok);
+        for unit in valid.chain(chunk.invalid().iter().map(Err)) {
+            if quoted.len() > SHOWN_BYTES {
+                return quoted + "...\"";
+            }
+            // Writing to a string cannot fail.
+            let _ = match unit {
+                Ok('\'') => quoted.write_char('\''),
+                Ok(character) => write!(quoted, "{}", character.escape_debug()),
+                Err(byte) => write!(quoted, "\\x{byte:02x}"),
+            };
+        }
+    }
+    quoted + "\""
+}
+
+/// Makes a file name printable, leaving the backslashes of Windows paths alone.
+pub(crate) fn escape_controls(name: &str) -> String {
+    let mut escaped = String::new();
+    for character in name.chars() {
+        if character.is_control() {
+            escaped.extend(character.escape_debug());
+        } else {
+            escaped.push(character);
+        }
+    }
+    escaped
+}

@@ -1,0 +1,107 @@
+//! Unsigned integers, from any of the formats that hold them.
+
+mod layout;
+mod list;
+mod raw;
+mod rows;
+mod shape;
+mod table;
+
+use std::fmt::{self, Display};
+use std::str::FromStr;
+
+use crate::error::{Error, Result};
+use crate::roaring::RoaringValues;
+pub(crate) use {list::List, raw::Raw, table::Table};
+
+/// How integers are written.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum IntegerFormat {
+    /// Decimal numbers.
+    Text {
+        /// The field to take from each row of a table. Without one the text is a plain list.
+        field: Option<Field>,
+    },
+    /// Four bytes each, little-endian.
+    U32Le,
+    /// Eight bytes each, little-endian.
+    U64Le,
+    /// A portable Roaring bitmap of 32 or 64 bits.
+    Roaring,
+}
+
+/// A field of a table. Parsing takes digits for a number and all else for a name.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Field {
+    /// The field under this name in the header row.
+    Name(String),
+    /// The field at this position, counting from 1.
+    Number(usize),
+}
+
+const FIELDS_START_AT_ONE: &str = "fields are numbered from 1";
+
+impl FromStr for Field {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> std::result::Result<Self, Self::Err> {
+        match text.parse() {
+            Ok(0) => Err(FIELDS_START_AT_ONE),
+            Ok(number) => Ok(Self::Number(number)),
+            Err(_) if text.trim().is_empty() => Err("a field needs a name or a number"),
+            Err(_) => Ok(Self::Name(text.to_owned())),
+        }
+    }
+}
+
+impl Display for Field {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Name(name) => name.fmt(f),
+            Self::Number(number) => number.fmt(f),
+        }
+    }
+}
+
+pub(crate) enum Reader {
+    List(Box<List>),
+    Table(Box<Table>),
+    U32(Raw<4>),
+    U64(Raw<8>),
+    Roaring(Box<RoaringValues>),
+}
+
+/// The integers of an input, in the order in which it holds them.
+pub struct Integers {
+    reader: Reader,
+}
+
+impl Integers {
+    pub(crate) fn new(reader: Reader) -> Self {
+        Self { reader }
+    }
+
+    /// The next value. Some faults show only at the end, so the values can be trusted once this
+    /// has returned `None`.
+    #[inline]
+    pub fn next_value(&mut self) -> Result<Option<u64>> {
+        match &mut self.reader {
+            Reader::List(list) => list.next_value(),
+            Reader::Table(table) => table.next_value(),
+            Reader::U32(raw) => raw.next_value(),
+            Reader::U64(raw) => raw.next_value(),
+            Reader::Roaring(bitmap) => bitmap.next_value(),
+        }
+    }
+
+    /// An error at the value last returned: its line, its byte offset or its item number.
+    pub fn error(&self, cause: impl Display) -> Error {
+        match &self.reader {
+            Reader::List(list) => list.error(cause),
+            Reader::Table(table) => table.error(cause),
+            Reader::U32(raw) => raw.error(cause),
+            Reader::U64(raw) => raw.error(cause),
+            Reader::Roaring(bitmap) => bitmap.error(cause),
+        }
+    }
+}

@@ -1,0 +1,44 @@
+//! Little-endian integers of a fixed width.
+
+use std::fmt::Display;
+
+use crate::error::{Error, Place, Result};
+use crate::skipped::counted;
+use crate::stream::Stream;
+
+pub(crate) struct Raw<const WIDTH: usize> {
+    stream: Stream,
+}
+
+impl<const WIDTH: usize> Raw<WIDTH> {
+    pub(crate) fn new(stream: Stream) -> Self {
+        Self { stream }
+    }
+
+    #[inline]
+    pub(super) fn next_value(&mut self) -> Result<Option<u64>> {
+        match self.stream.peek(WIDTH)?.len() {
+            0 => Ok(None),
+            left if left < WIDTH => Err(self.left_over(left)),
+            _ => {
+                let mut bytes = [0; 8];
+                bytes[..WIDTH].copy_from_slice(self.stream.take(WIDTH));
+                Ok(Some(u64::from_le_bytes(bytes)))
+            }
+        }
+    }
+
+    fn left_over(&self, left: usize) -> Error {
+        let cause = format!(
+            "{} left over, as the size is no multiple of {WIDTH}; the file is cut short, or \
+             --from names the wrong format",
+            counted(left as u64, "byte")
+        );
+        self.stream.error(Place::Byte(self.stream.offset()), cause)
+    }
+
+    pub(super) fn error(&self, cause: impl Display) -> Error {
+        let start = self.stream.offset().checked_sub(WIDTH as u64);
+        self.stream.error(start.map_or(Place::File, Place::Byte), cause)
+    }
+}

@@ -1,0 +1,58 @@
+//! Lines as items.
+
+use std::fmt::Display;
+
+use crate::error::{Error, Place, Result};
+use crate::stream::Stream;
+
+/// The most bytes that a line, or a row of a table, may hold.
+pub(crate) const LINE_LIMIT: usize = 1 << 30;
+
+/// The lines of a text, each of at most 1 GiB.
+pub struct Lines {
+    text: Stream,
+    number: u64,
+}
+
+impl Lines {
+    pub(crate) fn new(text: Stream) -> Self {
+        Self { text, number: 0 }
+    }
+
+    /// The next line without its terminator. It is never trimmed, and may be empty.
+    pub fn next_line(&mut self) -> Result<Option<&[u8]>> {
+        let (length, terminator) = match self.text.find_line_end(LINE_LIMIT)? {
+            Some(length) => (length, 1),
+            None if self.text.buffered().is_empty() => return Ok(None),
+            None => (self.text.buffered().len(), 0),
+        };
+        self.number += 1;
+        if length > LINE_LIMIT {
+            return Err(self.error("the line is longer than the limit of 1 GiB"));
+        }
+        Ok(Some(&self.text.take(length + terminator)[..length]))
+    }
+
+    /// The number of the line last returned, counting from 1.
+    pub fn line_number(&self) -> u64 {
+        self.number
+    }
+
+    /// An error at the line last returned.
+    pub fn error(&self, cause: impl Display) -> Error {
+        self.text.error(Place::Line(self.number), cause)
+    }
+
+    /// Whether [`next_line`](Self::next_line) is sure to return without waiting for input.
+    pub fn has_buffered_line(&self) -> bool {
+        self.text.has_ended() || memchr::memchr(b'\n', self.text.buffered()).is_some()
+    }
+
+    pub(crate) fn stream(&self) -> &Stream {
+        &self.text
+    }
+
+    pub(crate) fn stream_mut(&mut self) -> &mut Stream {
+        &mut self.text
+    }
+}
