@@ -12,8 +12,8 @@ const TABLE: &str = "this is a table of several fields; keep only the column of 
 pub struct Bits {
     scanner: Scanner,
     line_has_bits: bool,
-    /// A comma or a semicolon follows a bit on this line.
-    after_delimiter: bool,
+    /// Commas and semicolons since the last bit of this line, or since its start.
+    delimiters: u8,
     line_has_fields: bool,
     earlier_line_has_fields: bool,
 }
@@ -30,7 +30,7 @@ impl Bits {
         Ok(Self {
             scanner,
             line_has_bits: false,
-            after_delimiter: false,
+            delimiters: 0,
             line_has_fields: false,
             earlier_line_has_fields: false,
         })
@@ -48,14 +48,20 @@ impl Bits {
                     chunk |= bits << count;
                     count += length;
                 }
-                [b' ' | b'\t' | 0x0b | 0x0c | b'"' | b'\''] => self.scanner.text.consume(1),
+                [b' ' | b'\t' | 0x0b | 0x0c | b'\''] => self.scanner.text.consume(1),
+                [b'"'] => {
+                    if self.scanner.text.starts_with(b"\"\"")? {
+                        return Err(self.error(token::MISSING));
+                    }
+                    self.scanner.text.consume(1);
+                }
                 [b',' | b';'] => {
-                    self.after_delimiter = self.line_has_bits;
+                    self.delimiters = self.delimiters.saturating_add(1);
                     self.scanner.text.consume(1);
                 }
                 [b'\n'] | [] => {
                     self.earlier_line_has_fields |= self.line_has_fields;
-                    (self.after_delimiter, self.line_has_fields) = (false, false);
+                    (self.delimiters, self.line_has_fields) = (0, false);
                     let had_bits = std::mem::take(&mut self.line_has_bits);
                     if !self.scanner.next_line(had_bits)? {
                         self.scanner.report_skipped();
@@ -69,8 +75,11 @@ impl Bits {
     }
 
     fn note_bit(&mut self) -> Result<()> {
+        if self.delimiters > u8::from(self.line_has_bits) {
+            return Err(self.error(token::MISSING));
+        }
         self.line_has_bits = true;
-        self.line_has_fields |= self.after_delimiter;
+        self.line_has_fields |= std::mem::take(&mut self.delimiters) > 0;
         if self.line_has_fields && self.earlier_line_has_fields {
             return Err(self.scanner.error(TABLE));
         }

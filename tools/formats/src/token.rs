@@ -5,6 +5,8 @@ use crate::error::quote;
 pub(crate) const BINARY: &str = "this is binary data, not text; name its format with --from \
      (u32le, u64le, roaring or bytes)";
 
+pub(crate) const MISSING: &str = "a value is missing; fill it in or remove it";
+
 /// Failed formulas, which would otherwise pass for comments.
 const SPREADSHEET_ERRORS: [&str; 7] =
     ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!"];
@@ -50,7 +52,7 @@ pub(crate) fn parse_integer(text: &[u8]) -> Result<u64, String> {
     let bare = unquote(text);
     let number = String::from_utf8_lossy(bare);
     number.parse().map_err(|_| match bare {
-        [] => "a value is missing; fill it in or remove it".to_owned(),
+        [] => MISSING.to_owned(),
         _ if is_binary(bare) => BINARY.to_owned(),
         _ => format!("{} {}", quote(bare), fault_of(&number)),
     })

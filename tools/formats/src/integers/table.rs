@@ -22,6 +22,9 @@ pub(crate) struct Table {
     last_line: u64,
     /// The first row that a quote carries over a line end.
     joined_line: Option<u64>,
+    sum: u64,
+    /// Whether the last row is labelled a total and holds the sum of the rows above.
+    ends_in_total: bool,
     skipped: Skipped,
 }
 
@@ -47,6 +50,8 @@ impl Table {
             lines_before,
             last_line: 0,
             joined_line: None,
+            sum: 0,
+            ends_in_total: false,
             skipped: Skipped::default(),
         };
         if let Some(header) = layout.header {
@@ -83,9 +88,17 @@ impl Table {
                 if self.rows.lines.line_number() > self.rows.line {
                     self.joined_line.get_or_insert(self.last_line);
                 }
-                return self.value().map(Some).map_err(|cause| self.error(cause));
+                let value = self.value().map_err(|cause| self.error(cause))?;
+                self.ends_in_total = value == self.sum && self.rows.row.cells().any(is_total_label);
+                self.sum = self.sum.wrapping_add(value);
+                return Ok(Some(value));
             }
             self.count_skipped(kind);
+        }
+        if self.ends_in_total {
+            return Err(self.error(
+                "the last row is the total of the others; remove it, or relabel it if it is data",
+            ));
         }
         let stream = self.rows.lines.stream_mut();
         self.skipped.report(stream);
@@ -100,14 +113,13 @@ impl Table {
 
     fn value(&mut self) -> std::result::Result<u64, String> {
         let row = &self.rows.row;
-        let is_first = self.width.is_none();
+        let remedy = match self.width {
+            None => "; below a title, choose the field with --field NAME",
+            Some(_) => "",
+        };
         let width = *self.width.get_or_insert(row.width());
         let fields = || counted(row.width() as u64, "field");
         let Some(cell) = row.cell(self.column) else {
-            let remedy = match is_first {
-                true => "; below a title, choose the field with --field NAME",
-                false => "",
-            };
             let (fields, number) = (fields(), self.column + 1);
             return Err(format!("the row has {fields}, so no field {number}{remedy}"));
         };
@@ -121,7 +133,8 @@ impl Table {
                 fields()
             ));
         }
-        token::parse_integer(cell).map_err(|cause| format!("field {}: {cause}", self.column + 1))
+        token::parse_integer(cell)
+            .map_err(|cause| format!("field {}: {cause}{remedy}", self.column + 1))
     }
 
     fn line(&self) -> u64 {
@@ -132,4 +145,12 @@ impl Table {
         let stream = self.rows.lines.stream();
         stream.error(Place::Line(self.last_line), cause)
     }
+}
+
+fn is_total_label(cell: &[u8]) -> bool {
+    let label = token::trim(cell);
+    let label = label.strip_suffix(b":").unwrap_or(label);
+    ["total", "totals", "grand total", "sum"]
+        .iter()
+        .any(|word| label.eq_ignore_ascii_case(word.as_bytes()))
 }

@@ -1,0 +1,11 @@
+//! Tests of the public interface.
+
+mod bits;
+mod compression;
+mod input;
+mod integers;
+mod lines;
+mod real_data;
+mod roaring;
+mod support;
+mod tables;
