@@ -1,1 +1,68 @@
-//! sfmt
+//! A versioned, zero-copy, columnar file format for succinct indexes.
+//!
+//! A file holds named columns. Opening one takes constant time, and its view answers queries
+//! straight from the mapped bytes.
+//!
+//! ```
+//! use sfmt::{EliasFano, File, Writer};
+//!
+//! # let folder = tempfile::tempdir().unwrap();
+//! # let path = folder.path().join("index.sfmt");
+//! let mut out = Writer::create(&path)?;
+//! out.add("ids", EliasFano::build(&[3, 700, 1_024, 90_000])?)?;
+//! out.finish()?;
+//!
+//! let file = File::open(&path)?;
+//! let ids: EliasFano = file.column("ids")?;
+//! assert_eq!(ids.successor(1_000), Some(1_024));
+//!
+//! let mut values = Vec::new();
+//! ids.get_many(&[3, 0, 4], &mut values); // a batch overlaps its cache misses
+//! assert_eq!(values, [Some(90_000), Some(3), None]);
+//! # Ok::<(), sfmt::Error>(())
+//! ```
+//!
+//! | kind | holds |
+//! | --- | --- |
+//! | [`BitVector`] | bits, with rank and select |
+//! | [`EliasFano`] | non-decreasing integers, with search by value |
+//! | [`Ints`] | integers in any order |
+//! | [`Strings`] | byte strings |
+//!
+//! # Conventions
+//!
+//! - Positions are `u64` and start at 0. Ranges are half-open: `rank(i)` counts within `0..i`,
+//!   and `select(0)` is the first. A query with no answer gives `None`.
+//! - One type answers a kind's queries, whether its bytes are mapped or just built. Views are
+//!   `Send + Sync`, and those of a mapped file own their mapping (see [`File`]).
+//!
+//! # Safety on any bytes
+//!
+//! Opening and querying never cause undefined behaviour, a panic or an endless loop, whatever the
+//! file holds. Answers from a damaged file may be wrong; [`File::validate`] finds the damage.
+//!
+//! # Features
+//!
+//! `parallel` (default) builds and validates on rayon's thread pool. Turn it off for a small
+//! dependency tree: the API and the bytes stay the same.
+
+mod arch;
+mod bitmaps;
+mod bits;
+mod column;
+mod container;
+mod error;
+mod ints;
+mod keys;
+
+pub use arch::cpu_path;
+pub use bitmaps::{BitEncoding, BitVector, BitVectorBuilder, Ones};
+pub use bits::MAX_LEN;
+pub use column::{Check, Report, SectionInfo};
+pub use container::{
+    Access, AsColumn, Column, FORMAT_VERSION, File, FormatVersion, Metadata, StoredColumn, Writer,
+};
+pub use error::{Error, ErrorKind, Result};
+pub use ints::elias_fano::{EliasFano, EliasFanoBuilder, EliasFanoCursor, EliasFanoIter};
+pub use ints::{Ints, IntsBuilder};
+pub use keys::{Strings, StringsBuilder};

@@ -1,0 +1,65 @@
+//! Software pipelines, which overlap the cache misses of independent queries.
+//!
+//! A query is cut at its dependent memory accesses. Each stage prefetches what the next one
+//! reads, and runs a fixed number of queries ahead of it. Stages must accept any query, in range
+//! or not, and be `#[inline(always)]` so that they get the instructions of the caller's path.
+
+/// Queries between two stages: enough to cover a miss, few enough to stay in the first cache.
+const LEAD: usize = 16;
+/// The lead of a query with one miss, which does less work in between.
+const SINGLE_LEAD: usize = 32;
+
+/// Answers queries that have one miss.
+#[inline(always)]
+pub(crate) fn two_stages<Q: Copy, A: Clone + Default>(
+    queries: &[Q],
+    answers: &mut Vec<A>,
+    touch: impl Fn(Q),
+    answer: impl Fn(Q) -> A,
+) {
+    answers.resize(queries.len(), A::default());
+    let (first, ahead) = queries.split_at(queries.len().min(SINGLE_LEAD));
+    let (steady, last) = answers.split_at_mut(ahead.len());
+    for &query in first {
+        touch(query);
+    }
+    for ((slot, &query), &later) in steady.iter_mut().zip(queries).zip(ahead) {
+        touch(later);
+        *slot = answer(query);
+    }
+    for (slot, &query) in last.iter_mut().zip(&queries[ahead.len()..]) {
+        *slot = answer(query);
+    }
+}
+
+/// Answers queries that have up to three dependent misses.
+#[inline(always)]
+pub(crate) fn four_stages<Q: Copy, S: Copy + Default, T: Copy + Default, A: Clone + Default>(
+    queries: &[Q],
+    answers: &mut Vec<A>,
+    touch: impl Fn(Q),
+    first: impl Fn(Q) -> S,
+    second: impl Fn(Q, S) -> T,
+    answer: impl Fn(Q, T) -> A,
+) {
+    answers.resize(queries.len(), A::default());
+    let answers = &mut answers[..queries.len()];
+    let (mut firsts, mut seconds) = ([S::default(); LEAD], [T::default(); LEAD]);
+    for step in 0..queries.len() + 3 * LEAD {
+        // Later stages go first: each empties the slot that the stage before it fills.
+        let slot = step % LEAD;
+        let oldest = step.wrapping_sub(3 * LEAD);
+        if let Some(&query) = queries.get(oldest) {
+            answers[oldest] = answer(query, seconds[slot]);
+        }
+        if let Some(&query) = queries.get(step.wrapping_sub(2 * LEAD)) {
+            seconds[slot] = second(query, firsts[slot]);
+        }
+        if let Some(&query) = queries.get(step.wrapping_sub(LEAD)) {
+            firsts[slot] = first(query);
+        }
+        if let Some(&query) = queries.get(step) {
+            touch(query);
+        }
+    }
+}

@@ -1,0 +1,225 @@
+//! Everything that depends on the processor.
+//!
+//! Query code is generic over [`Cpu`] and marked `#[inline(always)]`. [`dispatch!`] compiles it
+//! once per path, with that path's instructions enabled, and picks one per query or batch.
+#![allow(unsafe_code)]
+
+#[cfg(all(target_arch = "aarch64", target_endian = "little", target_feature = "neon"))]
+mod aarch64;
+pub(crate) mod batch;
+pub(crate) mod parallel;
+mod portable;
+#[cfg(target_arch = "x86_64")]
+mod x86;
+
+use std::sync::OnceLock;
+
+pub(crate) use portable::Portable;
+
+/// A little-endian word of any alignment: the unit that all layouts are read in.
+pub(crate) type Word = zerocopy::little_endian::U64;
+/// A count modulo 2^16.
+pub(crate) type Count = zerocopy::little_endian::U16;
+/// The counts that [`Cpu::count_reached`] compares at once: one 256-bit vector.
+pub(crate) const WINDOW: usize = 16;
+
+/// Proof that a set of instructions can run, and the operations that differ between sets.
+pub(crate) trait Cpu: Copy {
+    /// Runs `work` in a function that is compiled with these instructions.
+    fn run<R>(self, work: impl FnOnce(Self) -> R) -> R;
+
+    /// The position of one number `k` of `word`. If there is none, some number up to 71.
+    #[inline(always)]
+    fn select_in_word(self, word: u64, k: u64) -> u64 {
+        portable::select_in_word(word, k)
+    }
+
+    /// How many lanes `target` has reached, comparing modulo 2^16. Lane `i` stands for
+    /// `counts[i]` if `ONES`, and else for `i * stride - counts[i]`.
+    #[inline(always)]
+    fn count_reached<const ONES: bool>(
+        self,
+        counts: &[Count; WINDOW],
+        stride: u16,
+        target: u16,
+    ) -> u64 {
+        portable::count_reached::<ONES>(counts, stride, target)
+    }
+}
+
+/// The instructions that queries use. Views keep a copy, so loops can hoist the choice.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Path {
+    Portable,
+    #[cfg(target_arch = "x86_64")]
+    Popcnt(x86::Popcnt),
+    #[cfg(target_arch = "x86_64")]
+    Avx2(x86::Avx2<false>),
+    #[cfg(target_arch = "x86_64")]
+    Pdep(x86::Avx2<true>),
+    #[cfg(all(target_arch = "aarch64", target_endian = "little", target_feature = "neon"))]
+    Neon(aarch64::Neon),
+}
+
+impl Path {
+    /// The path of this process, chosen on first use.
+    pub(crate) fn current() -> Self {
+        static CURRENT: OnceLock<Path> = OnceLock::new();
+        *CURRENT.get_or_init(|| {
+            let wanted = std::env::var("SFMT_CPU").unwrap_or_default();
+            let named = Self::available().into_iter().find(|path| path.name() == wanted);
+            named.unwrap_or_else(Self::fastest)
+        })
+    }
+
+    /// Every path that this processor can run, with the most demanding one last.
+    pub(crate) fn available() -> Vec<Self> {
+        let paths = [
+            Some(Self::Portable),
+            #[cfg(target_arch = "x86_64")]
+            x86::Popcnt::detect().map(Self::Popcnt),
+            #[cfg(target_arch = "x86_64")]
+            x86::Avx2::detect().map(Self::Avx2),
+            #[cfg(target_arch = "x86_64")]
+            x86::Avx2::detect().map(Self::Pdep),
+            #[cfg(all(
+                target_arch = "aarch64",
+                target_endian = "little",
+                target_feature = "neon"
+            ))]
+            Some(Self::Neon(aarch64::Neon)),
+        ];
+        paths.into_iter().flatten().collect()
+    }
+
+    fn fastest() -> Self {
+        Self::available().into_iter().rfind(|path| path.pays()).unwrap_or(Self::Portable)
+    }
+
+    fn pays(self) -> bool {
+        #[cfg(target_arch = "x86_64")]
+        if let Self::Pdep(_) = self {
+            return x86::has_fast_pdep();
+        }
+        true
+    }
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Portable => "portable",
+            #[cfg(target_arch = "x86_64")]
+            Self::Popcnt(_) => "popcnt",
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2(_) => "avx2",
+            #[cfg(target_arch = "x86_64")]
+            Self::Pdep(_) => "avx2-pdep",
+            #[cfg(all(target_arch = "aarch64", target_endian = "little", target_feature = "neon"))]
+            Self::Neon(_) => "neon",
+        }
+    }
+}
+
+/// The name of the instruction set that queries use in this process.
+///
+/// It is `avx2-pdep`, `avx2` or `popcnt` on x86-64, `neon` on aarch64, or `portable`. The
+/// environment variable `SFMT_CPU` forces a path by its name, if the processor can run it. All
+/// paths give the same files and answers.
+pub fn cpu_path() -> &'static str {
+    Path::current().name()
+}
+
+/// Evaluates `body` with `cpu` bound to the [`Cpu`] of `path`. Captures are moved.
+macro_rules! dispatch {
+    ($path:expr, |$cpu:pat_param| $body:expr) => {{
+        match $path {
+            #[cfg(target_arch = "x86_64")]
+            $crate::arch::Path::Pdep(cpu) => $crate::arch::Cpu::run(
+                cpu,
+                #[inline(always)]
+                move |$cpu| $body,
+            ),
+            #[cfg(target_arch = "x86_64")]
+            $crate::arch::Path::Avx2(cpu) => $crate::arch::Cpu::run(
+                cpu,
+                #[inline(always)]
+                move |$cpu| $body,
+            ),
+            #[cfg(target_arch = "x86_64")]
+            $crate::arch::Path::Popcnt(cpu) => $crate::arch::Cpu::run(
+                cpu,
+                #[inline(always)]
+                move |$cpu| $body,
+            ),
+            #[cfg(all(target_arch = "aarch64", target_endian = "little", target_feature = "neon"))]
+            $crate::arch::Path::Neon(cpu) => $crate::arch::Cpu::run(
+                cpu,
+                #[inline(always)]
+                move |$cpu| $body,
+            ),
+            $crate::arch::Path::Portable => $crate::arch::Cpu::run(
+                $crate::arch::Portable,
+                #[inline(always)]
+                move |$cpu| $body,
+            ),
+        }
+    }};
+}
+pub(crate) use dispatch;
+
+/// Asks for the cache line of `items[index]`. The index may be out of range.
+#[inline(always)]
+pub(crate) fn prefetch<T>(items: &[T], index: u64) {
+    let address = items.as_ptr().wrapping_add(index as usize);
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: SSE is part of x86-64, and a prefetch neither faults nor reads, at any address.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast());
+    }
+    #[cfg(target_arch = "aarch64")]
+    // SAFETY: PRFM is a hint of the base instruction set, and never faults.
+    unsafe {
+        std::arch::asm!("prfm pldl1keep, [{}]", in(reg) address, options(nostack, readonly, preserves_flags));
+    }
+    #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
+    let _ = address;
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..Default::default() })]
+
+        #[test]
+        fn every_path_selects_in_a_word(a: u64, b: u64) {
+            for word in [a, a & b, a | b, u64::MAX, 1 << (a % 64), 0] {
+                let ones: Vec<u64> = (0..64).filter(|bit| word >> bit & 1 == 1).collect();
+                for path in Path::available() {
+                    for k in (0..70).chain([b]) {
+                        let found = dispatch!(path, |cpu| cpu.select_in_word(word, k));
+                        match ones.get(k as usize) {
+                            Some(&position) => prop_assert_eq!(found, position),
+                            None => prop_assert!(found <= 71),
+                        }
+                    }
+                }
+            }
+        }
+
+        #[test]
+        fn every_path_compares_counts_alike(counts: [u16; WINDOW], stride: u16, target: u16) {
+            let counts = &counts.map(Count::new);
+            let both = |path| dispatch!(path, |cpu| [
+                cpu.count_reached::<true>(counts, stride, target),
+                cpu.count_reached::<false>(counts, stride, target),
+            ]);
+            for path in Path::available() {
+                prop_assert_eq!(both(path), both(Path::Portable));
+            }
+        }
+    }
+}

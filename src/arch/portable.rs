@@ -1,0 +1,77 @@
+//! The path for any processor, and the twin that the others are tested against.
+
+use super::{Count, Cpu, WINDOW};
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Portable;
+
+impl Cpu for Portable {
+    // Out of line, so that the fallback does not weigh on callers that never take it.
+    #[inline(never)]
+    fn run<R>(self, work: impl FnOnce(Self) -> R) -> R {
+        work(self)
+    }
+}
+
+const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
+
+/// `SELECT_IN_BYTE[k][byte]` is the position of one number `k` of `byte`.
+static SELECT_IN_BYTE: [[u8; 256]; 8] = {
+    let mut table = [[0; 256]; 8];
+    let mut byte = 0;
+    while byte < 256 {
+        let (mut rest, mut k) = (byte, 0);
+        while rest != 0 {
+            table[k][byte] = rest.trailing_zeros() as u8;
+            rest &= rest - 1;
+            k += 1;
+        }
+        byte += 1;
+    }
+    table
+};
+
+/// Broadword selection (Vigna, 2008), finished with a table (Gog and Petri, 2014).
+#[inline(always)]
+pub(super) fn select_in_word(word: u64, k: u64) -> u64 {
+    let pairs = word - (word >> 1 & (0x55 * EACH_BYTE));
+    let nibbles = (pairs & (0x33 * EACH_BYTE)) + (pairs >> 2 & (0x33 * EACH_BYTE));
+    let bytes = (nibbles + (nibbles >> 4)) & (0x0f * EACH_BYTE);
+    select_from_byte_counts(word, bytes, k)
+}
+
+/// `bytes` holds, in each byte, the number of ones in that byte of `word`.
+#[inline(always)]
+pub(super) fn select_from_byte_counts(word: u64, bytes: u64, k: u64) -> u64 {
+    let k = k & 63;
+    let sums = bytes.wrapping_mul(EACH_BYTE);
+    // Adding 127 - k carries into the top bit of exactly the bytes whose sum exceeds k.
+    let beyond = (sums + (127 - k) * EACH_BYTE) & (0x80 * EACH_BYTE);
+    let shift = beyond.trailing_zeros() & 56;
+    let rest = k.wrapping_sub((sums << 8) >> shift) & 7;
+    u64::from(shift) + u64::from(SELECT_IN_BYTE[rest as usize][(word >> shift & 0xff) as usize])
+}
+
+#[inline(always)]
+pub(super) fn count_reached<const ONES: bool>(
+    counts: &[Count; WINDOW],
+    stride: u16,
+    target: u16,
+) -> u64 {
+    let mut reached = 0u16;
+    for (lane, count) in counts.iter().enumerate() {
+        let value = match ONES {
+            true => count.get(),
+            false => stride.wrapping_mul(lane as u16).wrapping_sub(count.get()),
+        };
+        reached += u16::from(target.wrapping_sub(value) as i16 >= 0);
+    }
+    u64::from(reached)
+}
+
+/// What [`count_reached`] adds to each lane when it counts zeros.
+#[inline(always)]
+#[allow(dead_code, reason = "only the vector paths use it")]
+pub(super) fn lane_offsets(stride: u16) -> [u16; WINDOW] {
+    std::array::from_fn(|lane| stride.wrapping_mul(lane as u16))
+}

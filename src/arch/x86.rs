@@ -1,0 +1,117 @@
+//! The x86-64 paths. A token exists only after its instructions were detected.
+
+use std::arch::x86_64::*;
+
+use super::{Count, Cpu, WINDOW, portable};
+
+/// POPCNT, from 2008 on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Popcnt(());
+
+impl Popcnt {
+    pub(super) fn detect() -> Option<Self> {
+        is_x86_feature_detected!("popcnt").then_some(Self(()))
+    }
+}
+
+impl Cpu for Popcnt {
+    #[inline(never)]
+    fn run<R>(self, work: impl FnOnce(Self) -> R) -> R {
+        #[target_feature(enable = "popcnt")]
+        unsafe fn enabled<R>(cpu: Popcnt, work: impl FnOnce(Popcnt) -> R) -> R {
+            work(cpu)
+        }
+        // SAFETY: `self` proves that `detect` found POPCNT.
+        unsafe { enabled(self, work) }
+    }
+}
+
+/// AVX2, BMI1, BMI2, LZCNT and POPCNT, from 2013 on. `PDEP` says whether to select with `pdep`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Avx2<const PDEP: bool>(());
+
+impl<const PDEP: bool> Avx2<PDEP> {
+    pub(super) fn detect() -> Option<Self> {
+        let found = is_x86_feature_detected!("avx2")
+            && is_x86_feature_detected!("bmi1")
+            && is_x86_feature_detected!("bmi2")
+            && is_x86_feature_detected!("lzcnt")
+            && is_x86_feature_detected!("popcnt");
+        found.then_some(Self(()))
+    }
+}
+
+impl<const PDEP: bool> Cpu for Avx2<PDEP> {
+    #[inline(always)]
+    fn run<R>(self, work: impl FnOnce(Self) -> R) -> R {
+        #[inline]
+        #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
+        unsafe fn enabled<C, R>(cpu: C, work: impl FnOnce(C) -> R) -> R {
+            work(cpu)
+        }
+        // SAFETY: `self` proves that `detect` found all five features.
+        unsafe { enabled(self, work) }
+    }
+
+    #[inline(always)]
+    fn select_in_word(self, word: u64, k: u64) -> u64 {
+        if PDEP {
+            // SAFETY: `self` proves BMI2.
+            u64::from(unsafe { _pdep_u64(1 << (k & 63), word) }.trailing_zeros())
+        } else {
+            portable::select_in_word(word, k)
+        }
+    }
+
+    #[inline(always)]
+    fn count_reached<const ONES: bool>(
+        self,
+        counts: &[Count; WINDOW],
+        stride: u16,
+        target: u16,
+    ) -> u64 {
+        let offsets = portable::lane_offsets(stride);
+        // SAFETY: `self` proves AVX2. Both unaligned loads read exactly one array of 32 bytes.
+        let signs = unsafe {
+            let counts = _mm256_loadu_si256(counts.as_ptr().cast());
+            let target = _mm256_set1_epi16(target as i16);
+            let ahead = if ONES {
+                _mm256_sub_epi16(target, counts)
+            } else {
+                let offsets = _mm256_loadu_si256(offsets.as_ptr().cast());
+                _mm256_add_epi16(_mm256_sub_epi16(target, offsets), counts)
+            };
+            _mm256_movemask_epi8(ahead) as u32
+        };
+        u64::from((!signs & 0xaaaa_aaaa).count_ones())
+    }
+}
+
+/// Whether `pdep` is one fast instruction.
+pub(super) fn has_fast_pdep() -> bool {
+    #[allow(unused_unsafe, reason = "CPUID is a safe function from Rust 1.94 on")]
+    // SAFETY: every x86-64 processor has CPUID with leaves 0 and 1.
+    let (vendor, version) = unsafe { (__cpuid(0), __cpuid(1).eax) };
+    let vendor = [vendor.ebx, vendor.edx, vendor.ecx].map(u32::to_le_bytes);
+    pdep_is_fast(vendor.as_flattened(), version)
+}
+
+/// AMD before Zen 3 (family 0x19), and Hygon's Zen 1, run `pdep` in microcode, bit by bit.
+fn pdep_is_fast(vendor: &[u8], version: u32) -> bool {
+    let family = (version >> 8 & 0xf) + (version >> 20 & 0xff);
+    !matches!(vendor, b"AuthenticAMD" | b"HygonGenuine") || family >= 0x19
+}
+
+#[cfg(test)]
+mod tests {
+    use super::pdep_is_fast;
+
+    #[test]
+    fn pdep_is_avoided_where_it_is_microcode() {
+        let (zen2, zen3, dhyana, skylake) = (0x0083_0f10, 0x00a0_0f11, 0x0090_0f01, 0x0005_06e3);
+        assert!(!pdep_is_fast(b"AuthenticAMD", zen2));
+        assert!(!pdep_is_fast(b"HygonGenuine", dhyana));
+        assert!(pdep_is_fast(b"AuthenticAMD", zen3));
+        assert!(pdep_is_fast(b"GenuineIntel", skylake));
+    }
+}

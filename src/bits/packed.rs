@@ -1,0 +1,150 @@
+//! Integers of one width, side by side (`format-spec/ints.md`).
+
+use zerocopy::{FromBytes, IntoBytes};
+
+use super::stream::{self, BitWriter, PEEK_BITS};
+use super::{bit_width, checked_len, low_mask};
+use crate::arch::{Word, parallel, prefetch};
+use crate::container::{Buffer, Layout, Section, zeroed};
+use crate::error::{Result, ensure_intact};
+
+pub(crate) const LAYOUT: Layout = Layout::new("ints", "packed");
+
+/// Values that one task packs. A multiple of 64, so that tasks meet at word boundaries.
+const VALUES_PER_TASK: usize = 1 << 16;
+
+#[derive(Clone)]
+pub(crate) struct Packed<'a> {
+    bytes: Buffer<'a>,
+    len: u64,
+    width: u32,
+    mask: u64,
+}
+
+/// One word follows the values, so that any of them can be read with a single load.
+fn word_count(len: u64, width: u32) -> u64 {
+    (len * u64::from(width)).div_ceil(64) + 1
+}
+
+impl<'a> Packed<'a> {
+    pub fn open(section: &Section<'a>) -> Result<Self> {
+        let ([width], []) = section.unpack(LAYOUT, [])?;
+        ensure_intact!(width <= 64, "{section} has a width of {width} bits");
+        let (len, width) = (checked_len(section.len())?, width as u32);
+        Ok(Self {
+            bytes: section.data(8 * word_count(len, width))?,
+            len,
+            width,
+            mask: low_mask(width),
+        })
+    }
+
+    #[inline(always)]
+    pub fn len(&self) -> u64 {
+        self.len
+    }
+
+    #[inline(always)]
+    pub fn width(&self) -> u32 {
+        self.width
+    }
+
+    #[inline(always)]
+    pub fn mask(&self) -> u64 {
+        self.mask
+    }
+
+    /// The value at `index`; past the end, some value.
+    #[inline(always)]
+    pub fn get(&self, index: u64) -> u64 {
+        self.at_bit(index.wrapping_mul(self.width.into()))
+    }
+
+    #[inline(always)]
+    pub fn at_bit(&self, position: u64) -> u64 {
+        let bits = match self.width <= PEEK_BITS {
+            true => stream::peek(&self.bytes, position),
+            false => stream::peek_word(&self.bytes, position),
+        };
+        bits & self.mask
+    }
+
+    /// Asks for the one or two cache lines that [`get`](Self::get) reads.
+    #[inline(always)]
+    pub fn prefetch(&self, index: u64) {
+        let first = index.wrapping_mul(self.width.into()) >> 3;
+        prefetch(&self.bytes, first);
+        prefetch(&self.bytes, first + 8);
+    }
+
+    pub fn check(&self) -> Result<()> {
+        let words = <[Word]>::ref_from_bytes(&self.bytes).unwrap_or_default();
+        let clean = stream::is_zero_from(words, self.len * u64::from(self.width));
+        ensure_intact!(clean, "the bits after the last packed value are not zero");
+        Ok(())
+    }
+}
+
+/// Packs the lowest `width` bits of each of `values`, on every core.
+pub(crate) fn build(values: &[u64], width: u32) -> Result<Section<'static>> {
+    let len = values.len() as u64;
+    let mut words: Vec<Word> = zeroed(word_count(len, width))?;
+    let words_per_task = (VALUES_PER_TASK / 64 * width as usize).max(1);
+    parallel::for_each_chunk(&mut words, words_per_task, |start, chunk| {
+        let mut bits = BitWriter::default();
+        for value in values.chunks(VALUES_PER_TASK).nth(start / words_per_task).unwrap_or_default()
+        {
+            bits.push(value & low_mask(width), width);
+        }
+        let packed = bits.into_words();
+        chunk.as_mut_bytes()[..8 * packed.len()].copy_from_slice(packed.as_bytes());
+    });
+    Ok(Section::new(LAYOUT, len, &[width.into()]).with_data(words))
+}
+
+/// Packs values as they come, and repacks them when one needs more bits.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct PackedBuilder {
+    bits: BitWriter,
+    len: u64,
+    width: u32,
+}
+
+impl PackedBuilder {
+    /// A builder that uses at least `width` bits, with room for `capacity` values.
+    pub fn with_width(width: u32, capacity: u64) -> Result<Self> {
+        let mut bits = BitWriter::default();
+        bits.reserve(capacity * u64::from(width))?;
+        Ok(Self { bits, len: 0, width })
+    }
+
+    pub fn len(&self) -> u64 {
+        self.len
+    }
+
+    #[inline(always)]
+    pub fn push(&mut self, value: u64) -> Result<()> {
+        if value > low_mask(self.width) {
+            self.widen(bit_width(value))?;
+        }
+        self.bits.push(value, self.width);
+        self.len += 1;
+        Ok(())
+    }
+
+    #[cold]
+    fn widen(&mut self, width: u32) -> Result<()> {
+        let mut wider = Self::with_width(width, self.len)?;
+        for index in 0..self.len {
+            wider.bits.push(self.bits.read(index * u64::from(self.width), self.width), width);
+        }
+        (self.bits, self.width) = (wider.bits, width);
+        Ok(())
+    }
+
+    pub fn finish(self) -> Result<Section<'static>> {
+        let mut words = self.bits.into_words();
+        stream::resize(&mut words, word_count(self.len, self.width))?;
+        Ok(Section::new(LAYOUT, self.len, &[self.width.into()]).with_data(words))
+    }
+}

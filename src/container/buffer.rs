@@ -1,0 +1,125 @@
+//! Slices that keep their memory alive, so that one view type serves mapped, built and borrowed
+//! bytes.
+#![allow(unsafe_code)]
+
+use std::io;
+use std::marker::PhantomData;
+use std::ops::{Deref, Range};
+use std::panic::RefUnwindSafe;
+use std::ptr::NonNull;
+use std::sync::Arc;
+
+use memmap2::Mmap;
+use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
+
+use super::records::ALIGNMENT;
+use crate::error::{Error, Result};
+
+/// A type that any bytes, at any address, are a value of.
+pub(crate) trait Item:
+    FromBytes
+    + IntoBytes
+    + Immutable
+    + KnownLayout
+    + Unaligned
+    + Copy
+    + Send
+    + Sync
+    + RefUnwindSafe
+    + 'static
+{
+}
+
+impl<T> Item for T where
+    T: FromBytes
+        + IntoBytes
+        + Immutable
+        + KnownLayout
+        + Unaligned
+        + Copy
+        + Send
+        + Sync
+        + RefUnwindSafe
+        + 'static
+{
+}
+
+/// An immutable slice. It lies either in memory borrowed for `'a`, or in memory that `owner`
+/// holds at a fixed address and never changes. Every constructor below keeps that invariant.
+#[derive(Clone)]
+pub(crate) struct Buffer<'a, T = u8> {
+    items: NonNull<[T]>,
+    owner: Option<Arc<dyn Send + Sync + RefUnwindSafe>>,
+    borrow: PhantomData<&'a [T]>,
+}
+
+// SAFETY: a buffer is a shared slice and an `Arc` of something that is `Send + Sync`.
+unsafe impl<T: Sync> Send for Buffer<'_, T> {}
+// SAFETY: as for `Send`.
+unsafe impl<T: Sync> Sync for Buffer<'_, T> {}
+
+impl<T> Deref for Buffer<'_, T> {
+    type Target = [T];
+
+    #[inline(always)]
+    fn deref(&self) -> &[T] {
+        // SAFETY: by the invariant, the items are valid and unchanged for as long as `self` lives.
+        unsafe { self.items.as_ref() }
+    }
+}
+
+impl<'a> Buffer<'a> {
+    pub(crate) fn borrowed(bytes: &'a [u8]) -> Self {
+        Self { items: bytes.into(), owner: None, borrow: PhantomData }
+    }
+
+    pub(crate) fn mapped(map: Mmap) -> Self {
+        let owner = Arc::new(map);
+        Self { items: owner[..].into(), owner: Some(owner), borrow: PhantomData }
+    }
+
+    /// Takes over `items`, moving them to the start of a cache line as they would lie in a file.
+    pub(crate) fn owned<T: Item>(mut items: Vec<T>) -> Self {
+        let size = items.as_bytes().len();
+        let slack = ALIGNMENT.div_ceil(size_of::<T>());
+        items.reserve_exact(slack);
+        items.resize(items.len() + slack, T::new_zeroed());
+        items.shrink_to_fit();
+        let start = items.as_ptr().addr().wrapping_neg() % ALIGNMENT;
+        items.as_mut_bytes().copy_within(..size, start);
+        let owner = Arc::new(items);
+        let items = owner.as_bytes()[start..start + size].into();
+        Self { items, owner: Some(owner), borrow: PhantomData }
+    }
+
+    /// The bytes in `range`, if it lies within the buffer.
+    pub(crate) fn slice(&self, range: Range<u64>) -> Option<Self> {
+        let bytes =
+            self.get(usize::try_from(range.start).ok()?..usize::try_from(range.end).ok()?)?;
+        Some(Self { items: bytes.into(), owner: self.owner.clone(), borrow: PhantomData })
+    }
+
+    /// The same bytes as items, if they are a whole number of them.
+    pub(crate) fn cast<T: Item>(&self) -> Option<Buffer<'a, T>> {
+        let items = <[T]>::ref_from_bytes(self).ok()?;
+        Some(Buffer { items: items.into(), owner: self.owner.clone(), borrow: PhantomData })
+    }
+}
+
+/// Makes room for `additional` items, with an error where `Vec` would abort.
+pub(crate) fn reserve<T>(items: &mut Vec<T>, additional: u64) -> Result<()> {
+    let count = usize::try_from(additional).unwrap_or(usize::MAX);
+    let reserved = items.try_reserve(count).or_else(|_| items.try_reserve_exact(count));
+    reserved.map_err(|_| out_of_memory::<T>(additional))
+}
+
+/// `len` zero items, with an error where `vec!` would abort.
+pub(crate) fn zeroed<T: Item>(len: u64) -> Result<Vec<T>> {
+    let items = usize::try_from(len).ok().and_then(|len| T::new_vec_zeroed(len).ok());
+    items.ok_or_else(|| out_of_memory::<T>(len))
+}
+
+fn out_of_memory<T>(items: u64) -> Error {
+    let bytes = items.saturating_mul(size_of::<T>() as u64);
+    Error::io(format_args!("allocate {bytes} bytes"), io::ErrorKind::OutOfMemory.into())
+}

@@ -1,0 +1,82 @@
+//! Getting a file's bytes into the address space.
+
+use std::fs;
+use std::io::{self, Read};
+use std::path::Path;
+
+use memmap2::{Mmap, MmapMut};
+
+use super::buffer::Buffer;
+use super::frame;
+use super::records::START_MAGIC;
+use crate::error::{Error, Result};
+
+/// How [`File::open_with`](crate::File::open_with) reaches the bytes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Access {
+    /// Maps the file and asks for huge pages: the fastest for many queries. A cold read fetches
+    /// at least 2 MiB.
+    #[default]
+    Mapped,
+    /// Maps the file and turns read-ahead off, for a few queries on a large, cold file.
+    Sparse,
+    /// Reads the whole file into memory. Use it on network file systems, and wherever someone
+    /// might rewrite or truncate the file in place.
+    InMemory,
+}
+
+pub(super) fn load(path: &Path, access: Access) -> Result<Buffer<'static>> {
+    let file = fs::File::open(path).map_err(|error| Error::io("open the file", error))?;
+    let status = file.metadata().map_err(cannot_read)?;
+    if !status.is_file() || status.len() == 0 {
+        return read_stream(file);
+    }
+    let map = match access {
+        Access::InMemory => read_file(file, status.len()).map_err(cannot_read)?,
+        _ => map_file(&file, access).map_err(|error| Error::io("map the file", error))?,
+    };
+    Ok(Buffer::mapped(map))
+}
+
+/// Looks at the magic first, so that an endless stream of something else is refused at once.
+pub(super) fn read_stream(mut stream: impl Read) -> Result<Buffer<'static>> {
+    let mut bytes = Vec::new();
+    stream.by_ref().take(START_MAGIC.len() as u64).read_to_end(&mut bytes).map_err(cannot_read)?;
+    frame::check_magic(&bytes)?;
+    stream.read_to_end(&mut bytes).map_err(cannot_read)?;
+    Ok(Buffer::owned(bytes))
+}
+
+fn cannot_read(error: io::Error) -> Error {
+    Error::io("read the file", error)
+}
+
+#[allow(unsafe_code)]
+fn map_file(file: &fs::File, access: Access) -> io::Result<Mmap> {
+    // SAFETY: the mapping is read-only, and sound while nobody changes the file in place. `File`
+    // documents that condition, and this library's writer only ever replaces files by renaming.
+    let map = unsafe { Mmap::map(file) }?;
+    // Advice is a hint: a system that refuses it gives the same bytes.
+    #[cfg(unix)]
+    if access == Access::Sparse {
+        let _ = map.advise(memmap2::Advice::Random);
+    }
+    #[cfg(target_os = "linux")]
+    if access == Access::Mapped {
+        let _ = map.advise(memmap2::Advice::HugePage);
+    }
+    #[cfg(not(unix))]
+    let _ = access;
+    Ok(map)
+}
+
+/// Reads into an anonymous mapping, which is aligned and can have huge pages.
+fn read_file(mut file: fs::File, size: u64) -> io::Result<Mmap> {
+    let mut memory =
+        MmapMut::map_anon(usize::try_from(size).map_err(|_| io::ErrorKind::OutOfMemory)?)?;
+    #[cfg(target_os = "linux")]
+    let _ = memory.advise(memmap2::Advice::HugePage);
+    file.read_exact(&mut memory)?;
+    memory.make_read_only()
+}

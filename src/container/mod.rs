@@ -1,0 +1,102 @@
+//! The file around the columns: records, checksums, mapping and atomic writing. It knows no kind.
+
+mod atomic;
+mod buffer;
+mod directory;
+mod file;
+mod frame;
+mod load;
+mod metadata;
+mod output;
+mod records;
+mod section;
+mod verify;
+mod writer;
+
+pub(crate) use buffer::{Buffer, reserve, zeroed};
+pub use file::{File, StoredColumn};
+pub use load::Access;
+pub use metadata::Metadata;
+pub use records::{FORMAT_VERSION, FormatVersion};
+pub(crate) use section::{Layout, Section};
+pub(crate) use verify::verify;
+pub use writer::Writer;
+
+use crate::error::Result;
+
+/// A structure that a file can hold as a column, such as an [`EliasFano`](crate::EliasFano).
+///
+/// Only the types of this crate implement it.
+pub trait Column<'a>: Structure<'a> + AsColumn<'a> + Clone + Send + Sync {
+    /// The name of the kind in files and in the `sfmt` command.
+    const KIND: &'static str;
+}
+
+/// The private side of [`Column`]. It cannot be named outside the crate.
+pub trait Structure<'a> {
+    /// Makes a view in bounded time, checking the parameters and sizes but not the data.
+    #[doc(hidden)]
+    fn from_section(section: Section<'a>) -> Result<Self>
+    where
+        Self: Sized;
+
+    /// Checks every invariant of the data.
+    #[doc(hidden)]
+    fn check(&self) -> Result<()>;
+
+    /// The information-theoretic bound in bits, from the directory alone.
+    #[doc(hidden)]
+    fn bound(&self) -> Option<f64> {
+        None
+    }
+}
+
+/// What [`Writer::add`] takes: a [`Column`], or a reference to one.
+pub trait AsColumn<'a> {
+    #[doc(hidden)]
+    fn root(&self) -> &Section<'a>;
+}
+
+impl<'a, C: AsColumn<'a>> AsColumn<'a> for &C {
+    fn root(&self) -> &Section<'a> {
+        C::root(self)
+    }
+}
+
+/// Makes a view with a `section` field and a `len` method a [`Column`].
+macro_rules! impl_column {
+    ($view:ident, $kind:expr) => {
+        impl<'a> $crate::container::Column<'a> for $view<'a> {
+            const KIND: &'static str = $kind;
+        }
+
+        impl<'a> $crate::container::AsColumn<'a> for $view<'a> {
+            fn root(&self) -> &$crate::container::Section<'a> {
+                &self.section
+            }
+        }
+
+        impl $view<'_> {
+            /// Whether [`len`](Self::len) is 0.
+            #[inline]
+            pub fn is_empty(&self) -> bool {
+                self.len() == 0
+            }
+
+            /// The bytes of data that the column takes, without its directory entries and padding.
+            pub fn size_in_bytes(&self) -> u64 {
+                self.section.total_size()
+            }
+        }
+
+        impl std::fmt::Debug for $view<'_> {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                f.debug_struct(stringify!($view))
+                    .field("encoding", &self.section.encoding())
+                    .field("len", &self.len())
+                    .finish_non_exhaustive()
+            }
+        }
+    };
+}
+pub(crate) use impl_column;

@@ -1,0 +1,232 @@
+//! Writing a file, front to back.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::io::{self, Write};
+use std::path::Path;
+
+use zerocopy::little_endian::U32;
+use zerocopy::{FromZeros, IntoBytes};
+
+use super::output::Output;
+use super::records::{
+    Checksummed, ColumnRecord, END_MAGIC, Entry, FORMAT_VERSION, Header, MAX_COLUMNS,
+    MAX_NAME_SIZE, START_MAGIC, Trailer,
+};
+use super::{AsColumn, Metadata, Section, StoredColumn, metadata};
+use crate::error::{Error, Result, ensure_input};
+
+/// Writes columns to a file or a stream.
+///
+/// Each column is written as it is added and can be dropped afterwards; the writer itself holds
+/// 2 MiB and the directory. The same columns, added in the same order, give the same bytes.
+///
+/// ```
+/// use sfmt::{File, Ints, Metadata, Writer};
+///
+/// let mut bytes = Vec::new();
+/// let mut out = Writer::new(&mut bytes);
+/// out.set_metadata(&Metadata::from([("source".into(), "run 7".into())]))?;
+/// out.add("lengths", Ints::build(&[151, 150, 36])?)?;
+/// out.finish()?;
+///
+/// assert_eq!(File::from_bytes(&bytes)?.metadata()?["source"], "run 7");
+/// # Ok::<(), sfmt::Error>(())
+/// ```
+#[must_use = "nothing is complete until `finish` is called"]
+pub struct Writer<'w> {
+    /// `None` once a write has failed half way.
+    output: Option<Output<'w>>,
+    columns: BTreeMap<String, WrittenColumn>,
+    metadata: Vec<u8>,
+}
+
+struct WrittenColumn {
+    metadata: Vec<u8>,
+    /// Each section's entry, in preorder, with the checksums of its pieces.
+    sections: Vec<(Entry, Vec<U32>)>,
+}
+
+impl Writer<'static> {
+    /// Starts a file that [`finish`](Self::finish) puts at `path`, atomically and durably.
+    ///
+    /// Until then, and if the writer is dropped or fails, an old file at `path` stays whole.
+    /// Readers that have the old file open keep working afterwards. A device or a named pipe is
+    /// written to directly.
+    pub fn create(path: impl AsRef<Path>) -> Result<Self> {
+        Ok(Self::start(
+            Output::create(path.as_ref()).map_err(|error| Error::io("create the file", error))?,
+        ))
+    }
+}
+
+impl<'w> Writer<'w> {
+    /// Starts a file on any stream. The writer never seeks, and does its own buffering.
+    pub fn new(stream: impl Write + Send + 'w) -> Self {
+        Self::start(Output::stream(stream))
+    }
+
+    fn start(mut output: Output<'w>) -> Self {
+        let (major, minor) = (FORMAT_VERSION.major.into(), FORMAT_VERSION.minor.into());
+        let header =
+            Header { magic: START_MAGIC, major, minor, ..Header::new_zeroed() }.sealed(&[]);
+        output.write(header.as_bytes()).expect("the header only reaches the buffer");
+        Self { output: Some(output), columns: BTreeMap::new(), metadata: Vec::new() }
+    }
+
+    /// Sets the keys and values of the file as a whole.
+    pub fn set_metadata(&mut self, metadata: &Metadata) -> Result<()> {
+        self.metadata = metadata::encode(metadata)?;
+        Ok(())
+    }
+
+    /// Writes a column, built or from another file. The name must be new, and 1 to 255 bytes long.
+    pub fn add<'a>(&mut self, name: &str, column: impl AsColumn<'a>) -> Result<()> {
+        self.add_with_metadata(name, column, &Metadata::new())
+    }
+
+    /// Like [`add`](Self::add), with keys and values attached to the column.
+    pub fn add_with_metadata<'a>(
+        &mut self,
+        name: &str,
+        column: impl AsColumn<'a>,
+        metadata: &Metadata,
+    ) -> Result<()> {
+        self.write_column(name, column.root(), metadata).map_err(|error| error.in_column(name))
+    }
+
+    /// Copies a column of any kind, with its name and metadata. Its checksums are checked on the
+    /// way, so damage never gets new ones.
+    pub fn copy(&mut self, column: &StoredColumn<'_>) -> Result<()> {
+        column.named(self.write_column(column.name(), &column.root, &column.metadata()?))
+    }
+
+    fn write_column(&mut self, name: &str, root: &Section<'_>, metadata: &Metadata) -> Result<()> {
+        ensure_input!(
+            (1..=MAX_NAME_SIZE).contains(&name.len()),
+            "a name must have 1 to {MAX_NAME_SIZE} bytes"
+        );
+        ensure_input!(
+            !self.columns.contains_key(name),
+            "the file already has a column of that name"
+        );
+        ensure_input!(
+            self.columns.len() < MAX_COLUMNS,
+            "a file holds at most {MAX_COLUMNS} columns"
+        );
+        let metadata = metadata::encode(metadata)?;
+        let subtree = root.subtree()?;
+
+        let mut output = self.output.take().ok_or_else(failed_before)?;
+        let sections = subtree
+            .iter()
+            .map(|section| write_section(&mut output, section))
+            .collect::<Result<_>>()?;
+        self.output = Some(output);
+        self.columns.insert(name.to_owned(), WrittenColumn { metadata, sections });
+        Ok(())
+    }
+
+    /// Writes the directory and completes the file. Returns its size in bytes.
+    pub fn finish(self) -> Result<u64> {
+        let mut output = self.output.ok_or_else(failed_before)?;
+        let mut directory = NewDirectory { text: self.metadata.clone(), ..NewDirectory::default() };
+        for (name, column) in self.columns {
+            directory.push(&name, column)?;
+        }
+        let mut trailer = Trailer {
+            directory_offset: output.position().into(),
+            text_size: (directory.text.len() as u64).into(),
+            section_count: count(&directory.entries)?,
+            column_count: count(&directory.columns)?,
+            piece_count: count(&directory.checksums)?,
+            metadata_size: count(&self.metadata)?,
+            metadata_crc: crc32fast::hash(&self.metadata).into(),
+            magic: END_MAGIC,
+            ..Trailer::new_zeroed()
+        };
+        directory.write(&mut output).map_err(cannot_write)?;
+        trailer.file_size.set(output.position() + size_of::<Trailer>() as u64);
+        output
+            .write(trailer.sealed(&[]).as_bytes())
+            .and_then(|()| output.finish())
+            .map_err(cannot_write)?;
+        Ok(trailer.file_size.get())
+    }
+}
+
+impl fmt::Debug for Writer<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Writer").field("columns", &self.columns.keys()).finish_non_exhaustive()
+    }
+}
+
+fn write_section(output: &mut Output<'_>, section: &Section<'_>) -> Result<(Entry, Vec<U32>)> {
+    let offset = if section.size() == 0 { 0 } else { output.position() };
+    let mut checksums = Vec::with_capacity(section.piece_count());
+    for index in 0..section.piece_count() {
+        let (piece, crc) = section.checked_piece(index)?;
+        output.write(piece).map_err(cannot_write)?;
+        checksums.push(crc.into());
+    }
+    output.align().map_err(cannot_write)?;
+    Ok((Entry { offset: offset.into(), ..section.entry }, checksums))
+}
+
+#[derive(Default)]
+struct NewDirectory {
+    entries: Vec<Entry>,
+    columns: Vec<ColumnRecord>,
+    checksums: Vec<U32>,
+    text: Vec<u8>,
+}
+
+impl NewDirectory {
+    fn push(&mut self, name: &str, column: WrittenColumn) -> Result<()> {
+        let record = ColumnRecord {
+            text_offset: (self.text.len() as u64).into(),
+            name_size: count(name.as_bytes())?,
+            metadata_size: count(&column.metadata)?,
+            metadata_crc: crc32fast::hash(&column.metadata).into(),
+            first_section: count(&self.entries)?,
+            section_count: count(&column.sections)?,
+            crc: U32::ZERO,
+        };
+        self.columns.push(record.sealed(name.as_bytes()));
+        self.text.extend(name.as_bytes());
+        self.text.extend(column.metadata);
+        for (entry, checksums) in column.sections {
+            let first_piece =
+                if checksums.is_empty() { U32::ZERO } else { count(&self.checksums)? };
+            self.entries.push(Entry { first_piece, ..entry }.sealed(&[]));
+            self.checksums.extend(checksums);
+        }
+        Ok(())
+    }
+
+    fn write(&self, output: &mut Output<'_>) -> io::Result<()> {
+        for table in [
+            self.entries.as_bytes(),
+            self.columns.as_bytes(),
+            self.checksums.as_bytes(),
+            &self.text,
+        ] {
+            output.write(table)?;
+        }
+        output.align()
+    }
+}
+
+fn count<T>(items: &[T]) -> Result<U32> {
+    u32::try_from(items.len())
+        .map(U32::new)
+        .map_err(|_| Error::input("a file holds fewer than 2^32 sections and pieces"))
+}
+
+fn cannot_write(error: io::Error) -> Error {
+    Error::io("write the file", error)
+}
+
+fn failed_before() -> Error {
+    Error::input("an earlier column failed half way, so this file cannot be completed")
+}

@@ -1,0 +1,19 @@
+//! Elias-Fano coding of non-decreasing integers (`format-spec/elias-fano.md`).
+//!
+//! Each value is cut in two. Its low bits are packed. Its high part names a *bucket*, and the
+//! sizes of the buckets are written in unary into a bitvector: a one for each value, and a zero
+//! after each bucket. So value `i` sits at position `bucket + i`, its *place*.
+
+mod builder;
+mod cursor;
+mod sequence;
+mod view;
+
+pub use builder::EliasFanoBuilder;
+pub use cursor::{EliasFanoCursor, EliasFanoIter};
+pub(crate) use sequence::Sequence;
+pub use view::EliasFano;
+
+use crate::container::Layout;
+
+const LAYOUT: Layout = Layout::new("elias-fano", "plain");

@@ -1,0 +1,203 @@
+//! The public Elias-Fano column.
+
+use super::{EliasFanoCursor, EliasFanoIter, Sequence, builder};
+use crate::arch::{Path, dispatch};
+use crate::bits::log2_binomial;
+use crate::container::{Section, Structure, impl_column};
+use crate::error::Result;
+
+/// Non-decreasing integers, with access by index and search by value.
+///
+/// `n` values up to `u` take at most `2.2 + log2(u / n)` bits each (Elias, 1974; Fano, 1971;
+/// the queries follow Vigna's "Quasi-succinct indices", 2013). Values may repeat and may be any
+/// `u64`. A query is one select and one read of the low bits. Where many values crowd together,
+/// a search takes time logarithmic in their number.
+///
+/// Each `_many` method answers a batch, several times as fast as a loop when the column is larger
+/// than the cache. It replaces the contents of `answers` with one answer for each query.
+///
+/// ```
+/// use sfmt::EliasFano;
+///
+/// let ids = EliasFano::build(&[3, 7, 7, 20])?;
+/// assert_eq!(ids.get(3), Some(20));
+/// assert_eq!(ids.rank(8), 3); // values below 8
+/// assert_eq!((ids.successor(8), ids.predecessor(8)), (Some(20), Some(7)));
+/// assert_eq!(ids.iter().skip(2).collect::<Vec<_>>(), [7, 20]);
+///
+/// let mut found = Vec::new();
+/// ids.contains_many(&[7, 8], &mut found);
+/// assert_eq!(found, [true, false]);
+/// # Ok::<(), sfmt::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct EliasFano<'a> {
+    values: Sequence<'a>,
+    path: Path,
+    section: Section<'a>,
+}
+
+impl_column!(EliasFano, "elias-fano");
+
+impl<'a> Structure<'a> for EliasFano<'a> {
+    fn from_section(section: Section<'a>) -> Result<Self> {
+        Ok(Self { values: Sequence::open(&section)?, path: Path::current(), section })
+    }
+
+    fn check(&self) -> Result<()> {
+        self.values.check()
+    }
+
+    /// A multiset of `len` values from `0..=last`.
+    fn bound(&self) -> Option<f64> {
+        Some(log2_binomial(self.len(), self.values.last()))
+    }
+}
+
+impl EliasFano<'static> {
+    /// Encodes `values`, which must not decrease, on every core.
+    /// [`EliasFanoBuilder`](super::EliasFanoBuilder) takes them one by one.
+    pub fn build(values: &[u64]) -> Result<Self> {
+        Self::from_section(builder::build(values)?)
+    }
+}
+
+impl EliasFano<'_> {
+    /// The number of values.
+    #[inline]
+    pub fn len(&self) -> u64 {
+        self.values.len()
+    }
+
+    /// The last and greatest value, in no time.
+    #[inline]
+    pub fn last(&self) -> Option<u64> {
+        (!self.is_empty()).then_some(self.values.last())
+    }
+
+    /// Whether some value is at least `target`.
+    #[inline(always)]
+    fn reaches(&self, target: u64) -> bool {
+        target <= self.values.last() && !self.is_empty()
+    }
+
+    /// The value at `index`.
+    #[inline]
+    pub fn get(&self, index: u64) -> Option<u64> {
+        if index >= self.len() {
+            return None;
+        }
+        Some(dispatch!(self.path, |cpu| self.values.get(cpu, index)))
+    }
+
+    /// The number of values below `target`, which is also the index of its successor.
+    #[inline]
+    pub fn rank(&self, target: u64) -> u64 {
+        if !self.reaches(target) {
+            return self.len();
+        }
+        dispatch!(self.path, |cpu| self.values.boundary(cpu, target).index)
+    }
+
+    /// The least value that is at least `target`.
+    #[inline]
+    pub fn successor(&self, target: u64) -> Option<u64> {
+        if !self.reaches(target) {
+            return None;
+        }
+        Some(dispatch!(self.path, |cpu| self
+            .values
+            .value_after(cpu, self.values.boundary(cpu, target))))
+    }
+
+    /// The greatest value that is at most `target`.
+    #[inline]
+    pub fn predecessor(&self, target: u64) -> Option<u64> {
+        if target >= self.values.last() {
+            return self.last();
+        }
+        dispatch!(self.path, |cpu| self
+            .values
+            .value_before(cpu, self.values.boundary(cpu, target + 1)))
+    }
+
+    /// Whether `target` is one of the values.
+    #[inline]
+    pub fn contains(&self, target: u64) -> bool {
+        self.successor(target) == Some(target)
+    }
+
+    /// The values in order.
+    pub fn iter(&self) -> EliasFanoIter<'_> {
+        self.values.iter()
+    }
+
+    /// A cursor on the first value.
+    pub fn cursor(&self) -> EliasFanoCursor<'_> {
+        EliasFanoCursor::new(&self.values, self.path)
+    }
+
+    /// [`get`](Self::get) for each of `indices`.
+    pub fn get_many(&self, indices: &[u64], answers: &mut Vec<Option<u64>>) {
+        dispatch!(self.path, |cpu| self.values.get_batch(cpu, indices, answers));
+    }
+
+    /// [`rank`](Self::rank) for each of `targets`.
+    pub fn rank_many(&self, targets: &[u64], answers: &mut Vec<u64>) {
+        dispatch!(self.path, |cpu| self.values.boundary_batch(
+            cpu,
+            (targets, answers),
+            |target| target,
+            #[inline(always)]
+            |target, boundary| if self.reaches(target) { boundary.index } else { self.len() }
+        ));
+    }
+
+    /// [`successor`](Self::successor) for each of `targets`.
+    pub fn successor_many(&self, targets: &[u64], answers: &mut Vec<Option<u64>>) {
+        dispatch!(self.path, |cpu| self.values.boundary_batch(
+            cpu,
+            (targets, answers),
+            |target| target,
+            #[inline(always)]
+            |target, boundary| self
+                .reaches(target)
+                .then_some(self.values.value_after(cpu, boundary))
+        ));
+    }
+
+    /// [`predecessor`](Self::predecessor) for each of `targets`.
+    pub fn predecessor_many(&self, targets: &[u64], answers: &mut Vec<Option<u64>>) {
+        dispatch!(self.path, |cpu| self.values.boundary_batch(
+            cpu,
+            (targets, answers),
+            |target| target.saturating_add(1),
+            #[inline(always)]
+            |target, boundary| match target < self.values.last() {
+                true => self.values.value_before(cpu, boundary),
+                false => self.last(),
+            }
+        ));
+    }
+
+    /// [`contains`](Self::contains) for each of `targets`.
+    pub fn contains_many(&self, targets: &[u64], answers: &mut Vec<bool>) {
+        dispatch!(self.path, |cpu| self.values.boundary_batch(
+            cpu,
+            (targets, answers),
+            |target| target,
+            #[inline(always)]
+            |target, boundary| self.reaches(target)
+                && self.values.value_after(cpu, boundary) == target
+        ));
+    }
+}
+
+impl<'v> IntoIterator for &'v EliasFano<'_> {
+    type Item = u64;
+    type IntoIter = EliasFanoIter<'v>;
+
+    fn into_iter(self) -> EliasFanoIter<'v> {
+        self.iter()
+    }
+}

@@ -1,0 +1,5 @@
+//! Byte strings.
+
+mod strings;
+
+pub use strings::{Strings, StringsBuilder};

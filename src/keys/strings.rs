@@ -1,0 +1,143 @@
+//! Byte strings by index (`format-spec/strings.md`).
+
+use crate::arch::{Path, dispatch, prefetch};
+use crate::container::{Buffer, Layout, Section, Structure, impl_column, reserve};
+use crate::error::{Result, ensure_intact};
+use crate::ints::elias_fano::{EliasFanoBuilder, Sequence};
+
+const LAYOUT: Layout = Layout::new("strings", "plain");
+
+/// Byte strings in any order, with random access and no copy.
+///
+/// The strings stand side by side, and their offsets are an Elias-Fano sequence: a string costs
+/// its bytes and about `2.1 + log2(mean length)` bits. `get` is one select.
+///
+/// ```
+/// use sfmt::Strings;
+///
+/// let names = Strings::build(["chr1", "", "chrM"])?;
+/// assert_eq!(names.get(2), Some(&b"chrM"[..]));
+/// assert_eq!(names.iter().map(<[u8]>::len).collect::<Vec<_>>(), [4, 0, 4]);
+/// # Ok::<(), sfmt::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Strings<'a> {
+    bytes: Buffer<'a>,
+    offsets: Sequence<'a>,
+    path: Path,
+    section: Section<'a>,
+}
+
+impl_column!(Strings, "strings");
+
+impl<'a> Structure<'a> for Strings<'a> {
+    fn from_section(section: Section<'a>) -> Result<Self> {
+        let ([], [offsets]) = section.unpack(LAYOUT, ["offsets"])?;
+        offsets.expect_len(section.len().saturating_add(1))?;
+        let offsets = Sequence::open(&offsets)?;
+        Ok(Self { bytes: section.data(offsets.last())?, offsets, path: Path::current(), section })
+    }
+
+    fn check(&self) -> Result<()> {
+        self.offsets.check()?;
+        ensure_intact!(
+            self.offsets.iter().next() == Some(0),
+            "the first string does not start at offset 0"
+        );
+        Ok(())
+    }
+}
+
+impl Strings<'static> {
+    /// Stores `strings` in their order.
+    pub fn build(strings: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Result<Self> {
+        let mut builder = StringsBuilder::new();
+        strings.into_iter().try_for_each(|string| builder.push(string))?;
+        builder.finish()
+    }
+}
+
+impl<'a> Strings<'a> {
+    /// The number of strings.
+    #[inline]
+    pub fn len(&self) -> u64 {
+        self.offsets.len() - 1
+    }
+
+    #[inline(always)]
+    fn between(&self, (start, end): (u64, u64)) -> &[u8] {
+        self.bytes.get(start as usize..end as usize).unwrap_or_default()
+    }
+
+    /// The string at `index`.
+    #[inline]
+    pub fn get(&self, index: u64) -> Option<&[u8]> {
+        (index < self.len())
+            .then(|| self.between(dispatch!(self.path, |cpu| self.offsets.get_pair(cpu, index))))
+    }
+
+    /// Replaces the contents of `answers` with [`get`](Self::get) of each of `indices`, and
+    /// starts fetching each string.
+    pub fn get_many<'v>(&'v self, indices: &[u64], answers: &mut Vec<Option<&'v [u8]>>) {
+        dispatch!(self.path, |cpu| self.offsets.pair_batch(
+            cpu,
+            indices,
+            answers,
+            #[inline(always)]
+            |index, offsets| {
+                prefetch(&self.bytes, offsets.0);
+                (index < self.len()).then_some(self.between(offsets))
+            }
+        ));
+    }
+
+    /// The strings in order.
+    pub fn iter(&self) -> impl Iterator<Item = &[u8]> + use<'_, 'a> {
+        let mut start = 0;
+        self.offsets
+            .iter()
+            .skip(1)
+            .map(move |end| self.between((std::mem::replace(&mut start, end), end)))
+    }
+}
+
+/// Appends strings, and then makes a [`Strings`] of them.
+///
+/// Peak memory is the size of the result and about one byte for each string.
+///
+/// ```
+/// let mut builder = sfmt::StringsBuilder::new();
+/// builder.push("text")?;
+/// builder.push([0xff, 0x00])?;
+/// assert_eq!(builder.finish()?.len(), 2);
+/// # Ok::<(), sfmt::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct StringsBuilder {
+    bytes: Vec<u8>,
+    starts: EliasFanoBuilder,
+}
+
+impl StringsBuilder {
+    /// An empty builder.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Appends a string, which may hold any bytes.
+    pub fn push(&mut self, string: impl AsRef<[u8]>) -> Result<()> {
+        let string = string.as_ref();
+        reserve(&mut self.bytes, string.len() as u64)?;
+        self.starts.push(self.bytes.len() as u64)?;
+        self.bytes.extend_from_slice(string);
+        Ok(())
+    }
+
+    /// Completes the column.
+    pub fn finish(mut self) -> Result<Strings<'static>> {
+        self.starts.push(self.bytes.len() as u64)?;
+        let offsets = self.starts.into_section()?;
+        let section = Section::new(LAYOUT, offsets.len() - 1, &[]);
+        Strings::from_section(section.with_data(self.bytes).with_child("offsets", offsets))
+    }
+}
