@@ -34,6 +34,12 @@ pub(crate) trait Cpu: Copy {
         portable::select_in_word(word, k)
     }
 
+    /// The index of the word that holds one or zero number `k` of `words`, and its number there.
+    #[inline(always)]
+    fn find_word<const ONES: bool>(self, words: &[Word; 8], k: u16) -> (u64, u64) {
+        portable::find_word::<ONES>(words, k)
+    }
+
     /// How many lanes `target` has reached, comparing modulo 2^16. Lane `i` stands for
     /// `counts[i]` if `ONES`, and else for `i * stride - counts[i]`.
     #[inline(always)]
@@ -129,42 +135,49 @@ pub fn cpu_path() -> &'static str {
 }
 
 /// Evaluates `body` with `cpu` bound to the [`Cpu`] of `path`. Captures are moved.
+///
+/// Only the path of today's processors is expanded at the call, to keep it small.
 macro_rules! dispatch {
-    ($path:expr, |$cpu:pat_param| $body:expr) => {{
+    ($path:expr, |$cpu:pat_param| $body:expr) => {
         match $path {
             #[cfg(target_arch = "x86_64")]
-            $crate::arch::Path::Pdep(cpu) => $crate::arch::Cpu::run(
-                cpu,
-                #[inline(always)]
-                move |$cpu| $body,
-            ),
-            #[cfg(target_arch = "x86_64")]
-            $crate::arch::Path::Avx2(cpu) => $crate::arch::Cpu::run(
-                cpu,
-                #[inline(always)]
-                move |$cpu| $body,
-            ),
-            #[cfg(target_arch = "x86_64")]
-            $crate::arch::Path::Popcnt(cpu) => $crate::arch::Cpu::run(
-                cpu,
-                #[inline(always)]
-                move |$cpu| $body,
-            ),
+            $crate::arch::Path::Pdep(cpu) => $crate::arch::dispatch!(@run cpu, $cpu, $body),
             #[cfg(all(target_arch = "aarch64", target_endian = "little", target_feature = "neon"))]
-            $crate::arch::Path::Neon(cpu) => $crate::arch::Cpu::run(
-                cpu,
-                #[inline(always)]
-                move |$cpu| $body,
-            ),
-            $crate::arch::Path::Portable => $crate::arch::Cpu::run(
-                $crate::arch::Portable,
-                #[inline(always)]
-                move |$cpu| $body,
-            ),
+            $crate::arch::Path::Neon(cpu) => $crate::arch::dispatch!(@run cpu, $cpu, $body),
+            path => $crate::arch::out_of_line(path, move |path| match path {
+                #[cfg(target_arch = "x86_64")]
+                $crate::arch::Path::Avx2(cpu) => $crate::arch::dispatch!(@run cpu, $cpu, $body),
+                #[cfg(target_arch = "x86_64")]
+                $crate::arch::Path::Popcnt(cpu) => $crate::arch::dispatch!(@run cpu, $cpu, $body),
+                _ => $crate::arch::dispatch!(@run $crate::arch::Portable, $cpu, $body),
+            }),
         }
-    }};
+    };
+    (@run $token:expr, $cpu:pat_param, $body:expr) => {
+        $crate::arch::Cpu::run($token, #[inline(always)] move |$cpu| $body)
+    };
 }
 pub(crate) use dispatch;
+
+#[cold]
+#[inline(never)]
+pub(crate) fn out_of_line<R>(path: Path, work: impl FnOnce(Path) -> R) -> R {
+    work(path)
+}
+
+/// `at_least` if `left >= right` and `otherwise` if not, without a branch.
+#[inline(always)]
+pub(crate) fn choose(
+    left: u64,
+    right: u64,
+    at_least: (u64, u64),
+    otherwise: (u64, u64),
+) -> (u64, u64) {
+    #[cfg(target_arch = "x86_64")]
+    return x86::choose(left, right, at_least, otherwise);
+    #[cfg(not(target_arch = "x86_64"))]
+    if left >= right { at_least } else { otherwise }
+}
 
 /// Asks for the cache line of `items[index]`. The index may be out of range.
 #[inline(always)]

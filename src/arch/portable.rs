@@ -1,13 +1,12 @@
 //! The path for any processor, and the twin that the others are tested against.
 
-use super::{Count, Cpu, WINDOW};
+use super::{Count, Cpu, WINDOW, Word, choose};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Portable;
 
 impl Cpu for Portable {
-    // Out of line, so that the fallback does not weigh on callers that never take it.
-    #[inline(never)]
+    #[inline(always)]
     fn run<R>(self, work: impl FnOnce(Self) -> R) -> R {
         work(self)
     }
@@ -50,6 +49,21 @@ pub(super) fn select_from_byte_counts(word: u64, bytes: u64, k: u64) -> u64 {
     let shift = beyond.trailing_zeros() & 56;
     let rest = k.wrapping_sub((sums << 8) >> shift) & 7;
     u64::from(shift) + u64::from(SELECT_IN_BYTE[rest as usize][(word >> shift & 0xff) as usize])
+}
+
+#[inline(always)]
+pub(super) fn find_word<const ONES: bool>(words: &[Word; 8], k: u16) -> (u64, u64) {
+    let (mut index, mut rest) = (0, u64::from(k));
+    for step in [4, 2, 1] {
+        let mut passed = 0;
+        for word in &words[index as usize & (8 - 2 * step)..][..step] {
+            passed +=
+                u64::from(if ONES { word.get().count_ones() } else { word.get().count_zeros() });
+        }
+        (index, rest) =
+            choose(rest, passed, (index + step as u64, rest.wrapping_sub(passed)), (index, rest));
+    }
+    (index, rest)
 }
 
 #[inline(always)]

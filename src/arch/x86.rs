@@ -15,7 +15,7 @@ impl Popcnt {
 }
 
 impl Cpu for Popcnt {
-    #[inline(never)]
+    #[inline(always)]
     fn run<R>(self, work: impl FnOnce(Self) -> R) -> R {
         #[target_feature(enable = "popcnt")]
         unsafe fn enabled<R>(cpu: Popcnt, work: impl FnOnce(Popcnt) -> R) -> R {
@@ -48,6 +48,10 @@ impl<const PDEP: bool> Cpu for Avx2<PDEP> {
         #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
         unsafe fn enabled<C, R>(cpu: C, work: impl FnOnce(C) -> R) -> R {
             work(cpu)
+        }
+        // A build for these processors inlines its queries into the caller.
+        if cfg!(all(target_feature = "avx2", target_feature = "bmi2", target_feature = "popcnt")) {
+            return work(self);
         }
         // SAFETY: `self` proves that `detect` found all five features.
         unsafe { enabled(self, work) }
@@ -85,6 +89,33 @@ impl<const PDEP: bool> Cpu for Avx2<PDEP> {
         };
         u64::from((!signs & 0xaaaa_aaaa).count_ones())
     }
+}
+
+/// Written in assembly because the compiler turns conditional moves on loaded values into
+/// branches, which here would be mispredicted half the time.
+#[inline(always)]
+pub(super) fn choose(
+    left: u64,
+    right: u64,
+    at_least: (u64, u64),
+    (mut first, mut second): (u64, u64),
+) -> (u64, u64) {
+    // SAFETY: these instructions are part of x86-64, and touch only the named registers and flags.
+    unsafe {
+        std::arch::asm!(
+            "cmp {left}, {right}",
+            "cmovae {first}, {first_at_least}",
+            "cmovae {second}, {second_at_least}",
+            left = in(reg) left,
+            right = in(reg) right,
+            first_at_least = in(reg) at_least.0,
+            second_at_least = in(reg) at_least.1,
+            first = inout(reg) first,
+            second = inout(reg) second,
+            options(pure, nomem, nostack),
+        );
+    }
+    (first, second)
 }
 
 /// Whether `pdep` is one fast instruction.

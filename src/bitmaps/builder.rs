@@ -115,7 +115,7 @@ impl BitVectorBuilder {
         let len = self.bits.len();
         let words = self.bits.into_words();
         BitVector::from_section(match self.encoding.unwrap_or(BitEncoding::Interleaved) {
-            BitEncoding::Plain => plain::build(words, len, plain::SAMPLING)?,
+            BitEncoding::Plain => plain::build(words, len)?,
             BitEncoding::Interleaved => interleaved::build(words, len)?,
         })
     }

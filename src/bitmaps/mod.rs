@@ -2,7 +2,6 @@
 
 mod builder;
 mod ones;
-mod queries;
 mod view;
 
 pub use builder::BitVectorBuilder;

@@ -1,12 +1,10 @@
 //! The public bitvector.
 
-use super::queries::Bits;
 use super::{BitVectorBuilder, Ones};
-use crate::arch::{Cpu, Path, dispatch};
+use crate::arch::{Cpu, Path, Portable, dispatch};
 use crate::bits::interleaved::{self, Interleaved};
 use crate::bits::plain::{self, Plain};
-use crate::bits::select::Blocks;
-use crate::bits::{log2_binomial, low_mask};
+use crate::bits::{Bits, log2_binomial, low_mask};
 use crate::container::{Section, Structure, impl_column};
 use crate::error::Result;
 
@@ -82,8 +80,8 @@ impl<'a> Structure<'a> for BitVector<'a> {
             _ => return Err(section.unsupported()),
         };
         let ones = match &bits {
-            Encoded::Interleaved(bits) => bits.directory().total::<true>(),
-            Encoded::Plain(bits) => bits.directory().total::<true>(),
+            Encoded::Interleaved(bits) => bits.total::<true>(),
+            Encoded::Plain(bits) => bits.total::<true>(),
         };
         Ok(Self { bits, len: section.len(), ones, path: Path::current(), section })
     }
@@ -162,42 +160,42 @@ impl<'a> BitVector<'a> {
         }
         // These two need no special instruction, so they are inlined on every path.
         Some(match &self.bits {
-            Encoded::Interleaved(bits) => bits.get(crate::arch::Portable, position),
-            Encoded::Plain(bits) => bits.get(crate::arch::Portable, position),
+            Encoded::Interleaved(bits) => bits.get(Portable, position),
+            Encoded::Plain(bits) => bits.get(Portable, position),
         })
     }
 
     /// The number of ones in `0..position`, for a position up to the length.
-    #[inline]
+    #[inline(always)]
     pub fn rank1(&self, position: u64) -> Option<u64> {
         if position > self.len {
             return None;
         }
-        Some(query!(self, |bits, cpu| Bits::rank1(bits, cpu, position)))
+        Some(query!(self, |bits, cpu| bits.rank1(cpu, position)))
     }
 
     /// The number of zeros in `0..position`, for a position up to the length.
-    #[inline]
+    #[inline(always)]
     pub fn rank0(&self, position: u64) -> Option<u64> {
         self.rank1(position).map(|ones| position.wrapping_sub(ones))
     }
 
     /// The position of one number `k`, counting from 0.
-    #[inline]
+    #[inline(always)]
     pub fn select1(&self, k: u64) -> Option<u64> {
         if k >= self.ones {
             return None;
         }
-        Some(query!(self, |bits, cpu| Bits::select::<true>(bits, cpu, k)))
+        Some(query!(self, |bits, cpu| bits.select::<true>(cpu, k)))
     }
 
     /// The position of zero number `k`, counting from 0.
-    #[inline]
+    #[inline(always)]
     pub fn select0(&self, k: u64) -> Option<u64> {
         if k >= self.count_zeros() {
             return None;
         }
-        Some(query!(self, |bits, cpu| Bits::select::<false>(bits, cpu, k)))
+        Some(query!(self, |bits, cpu| bits.select::<false>(cpu, k)))
     }
 
     /// The first one at or after `position`.
@@ -248,8 +246,8 @@ impl<'a> BitVector<'a> {
     #[inline]
     pub(super) fn word(&self, index: u64) -> u64 {
         let word = match &self.bits {
-            Encoded::Interleaved(bits) => Blocks::word(bits, index),
-            Encoded::Plain(bits) => Blocks::word(bits, index),
+            Encoded::Interleaved(bits) => bits.word(Portable, index),
+            Encoded::Plain(bits) => bits.word(Portable, index),
         };
         word & low_mask((self.len - 64 * index).min(64) as u32)
     }
@@ -272,7 +270,7 @@ impl<'a> BitVector<'a> {
             positions,
             answers,
             #[inline(always)]
-            |position| if position <= len { Some(Bits::rank1(bits, cpu, position)) } else { None }
+            |position| if position <= len { Some(bits.rank1(cpu, position)) } else { None }
         ));
     }
 
@@ -286,12 +284,12 @@ impl<'a> BitVector<'a> {
 
     /// [`select1`](Self::select1) for each of `ks`.
     pub fn select1_many(&self, ks: &[u64], answers: &mut Vec<Option<u64>>) {
-        query!(self, |bits, cpu| bits.select_many::<true>(cpu, self.ones, ks, answers));
+        query!(self, |bits, cpu| bits.select_many::<true>(cpu, ks, answers));
     }
 
     /// [`select0`](Self::select0) for each of `ks`.
     pub fn select0_many(&self, ks: &[u64], answers: &mut Vec<Option<u64>>) {
-        query!(self, |bits, cpu| bits.select_many::<false>(cpu, self.count_zeros(), ks, answers));
+        query!(self, |bits, cpu| bits.select_many::<false>(cpu, ks, answers));
     }
 
     /// [`next_one`](Self::next_one) for each of `positions`.

@@ -3,8 +3,10 @@
 pub(crate) mod interleaved;
 pub(crate) mod packed;
 pub(crate) mod plain;
-pub(crate) mod select;
+mod queries;
 pub(crate) mod stream;
+
+pub(crate) use queries::Bits;
 
 use crate::error::{Result, ensure_intact};
 
@@ -62,4 +64,9 @@ pub(crate) fn log2_binomial(chosen: u64, others: u64) -> f64 {
     let root = ((a + b) / (std::f64::consts::TAU * a * b)).ln() / 2.0;
     let correction = (1.0 / (a + b) - 1.0 / a - 1.0 / b) / 12.0;
     (main + root + correction) / std::f64::consts::LN_2
+}
+
+/// The least shift such that a sample of every 2^shift of `total` items makes at most `budget`.
+pub(crate) fn sample_shift(total: u64, budget: u64) -> u64 {
+    total.div_ceil(budget.max(1)).next_power_of_two().ilog2().into()
 }

@@ -57,16 +57,19 @@ impl<'a> Packed<'a> {
     /// The value at `index`; past the end, some value.
     #[inline(always)]
     pub fn get(&self, index: u64) -> u64 {
-        self.at_bit(index.wrapping_mul(self.width.into()))
+        self.reader(index).read()
     }
 
+    /// Reads the values from `index` on.
     #[inline(always)]
-    pub fn at_bit(&self, position: u64) -> u64 {
-        let bits = match self.width <= PEEK_BITS {
-            true => stream::peek(&self.bytes, position),
-            false => stream::peek_word(&self.bytes, position),
-        };
-        bits & self.mask
+    pub fn reader(&self, index: u64) -> PackedReader<'_> {
+        let width = self.width.into();
+        PackedReader {
+            bytes: &self.bytes,
+            position: index.wrapping_mul(width),
+            width,
+            mask: self.mask,
+        }
     }
 
     /// Asks for the one or two cache lines that [`get`](Self::get) reads.
@@ -77,11 +80,44 @@ impl<'a> Packed<'a> {
         prefetch(&self.bytes, first + 8);
     }
 
+    /// Asks for the cache line in which the value at `index` starts.
+    #[inline(always)]
+    pub fn prefetch_start(&self, index: u64) {
+        prefetch(&self.bytes, index.wrapping_mul(self.width.into()) >> 3);
+    }
+
     pub fn check(&self) -> Result<()> {
         let words = <[Word]>::ref_from_bytes(&self.bytes).unwrap_or_default();
         let clean = stream::is_zero_from(words, self.len * u64::from(self.width));
         ensure_intact!(clean, "the bits after the last packed value are not zero");
         Ok(())
+    }
+}
+
+/// A place in packed values. It holds copies, so that a loop can keep them in registers.
+#[derive(Clone, Copy)]
+pub(crate) struct PackedReader<'v> {
+    bytes: &'v [u8],
+    position: u64,
+    width: u64,
+    mask: u64,
+}
+
+impl PackedReader<'_> {
+    #[inline(always)]
+    pub fn width(&self) -> u64 {
+        self.width
+    }
+
+    /// The next value; past the end, some value.
+    #[inline(always)]
+    pub fn read(&mut self) -> u64 {
+        let bits = match self.width <= PEEK_BITS.into() {
+            true => stream::peek(self.bytes, self.position),
+            false => stream::peek_word(self.bytes, self.position),
+        };
+        self.position = self.position.wrapping_add(self.width);
+        bits & self.mask
     }
 }
 

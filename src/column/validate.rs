@@ -1,7 +1,7 @@
 //! Checking a whole file.
 
 use super::open_any;
-use crate::container::{File, verify};
+use crate::container::{File, StoredColumn, verify, verify_column};
 use crate::error::{Error, Result};
 
 /// How far [`File::validate`] goes.
@@ -40,6 +40,18 @@ impl Report {
     }
 }
 
+impl StoredColumn<'_> {
+    /// Like [`File::validate`], for this column alone. It does not check the space between columns.
+    pub fn validate(&self, check: Check) -> Result<()> {
+        self.named(verify_column(self))?;
+        if check == Check::Full { self.check_invariants() } else { Ok(()) }
+    }
+
+    fn check_invariants(&self) -> Result<()> {
+        self.named(open_any(&self.root).and_then(|view| view.check()))
+    }
+}
+
 impl File<'_> {
     /// Reads every byte, on every core, and reports each damaged column.
     ///
@@ -69,7 +81,7 @@ impl File<'_> {
         for column in verdict.columns {
             let checked = column.and_then(|column| {
                 if check == Check::Full {
-                    column.named(open_any(&column.root).and_then(|view| view.check()))?;
+                    column.check_invariants()?;
                     progress(column.root.total_size());
                 }
                 Ok(())

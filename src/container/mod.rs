@@ -19,7 +19,7 @@ pub use load::Access;
 pub use metadata::Metadata;
 pub use records::{FORMAT_VERSION, FormatVersion};
 pub(crate) use section::{Layout, Section};
-pub(crate) use verify::verify;
+pub(crate) use verify::{verify, verify_column};
 pub use writer::Writer;
 
 use crate::error::Result;
@@ -30,6 +30,11 @@ use crate::error::Result;
 pub trait Column<'a>: Structure<'a> + AsColumn<'a> + Clone + Send + Sync {
     /// The name of the kind in files and in the `sfmt` command.
     const KIND: &'static str;
+
+    /// The bytes of data that the column takes, without its directory entries and padding.
+    fn size_in_bytes(&self) -> u64 {
+        self.root().total_size()
+    }
 }
 
 /// The private side of [`Column`]. It cannot be named outside the crate.
@@ -81,11 +86,6 @@ macro_rules! impl_column {
             #[inline]
             pub fn is_empty(&self) -> bool {
                 self.len() == 0
-            }
-
-            /// The bytes of data that the column takes, without its directory entries and padding.
-            pub fn size_in_bytes(&self) -> u64 {
-                self.section.total_size()
             }
         }
 

@@ -46,8 +46,40 @@ pub(crate) fn verify<'a>(file: &File<'a>, progress: &(dyn Fn(u64) + Sync)) -> Ve
     if tables.all_claimed {
         verdict.file.extend(tables.check_exhausted(file).and(data_covered).err());
     }
-    verdict.check_pieces(&extents, progress);
+    check_pieces(&extents, progress).for_each(|(column, result)| verdict.blame(column, result));
     verdict
+}
+
+/// The checksums of one column.
+pub(crate) fn verify_column(column: &StoredColumn<'_>) -> Result<()> {
+    column.metadata()?;
+    let mut extents: Vec<_> =
+        column.root.subtree()?.into_iter().map(|section| (0, section)).collect();
+    extents.sort_by_key(|(_, section)| section.offset());
+    for pair in extents.windows(2) {
+        let ((_, first), (_, second)) = (&pair[0], &pair[1]);
+        ensure_intact!(
+            first.offset() + first.size() <= second.offset(),
+            "{second} overlaps another section"
+        );
+    }
+    check_pieces(&extents, &|_| ()).try_for_each(|(_, result)| result)
+}
+
+/// For each piece of `extents`, its column and whether it matches its checksum.
+fn check_pieces(
+    extents: &[Extent<'_>],
+    progress: &(dyn Fn(u64) + Sync),
+) -> impl Iterator<Item = (usize, Result<()>)> + use<> {
+    let pieces: Vec<(&Extent<'_>, usize)> = extents
+        .iter()
+        .flat_map(|extent| (0..extent.1.piece_count()).map(move |piece| (extent, piece)))
+        .collect();
+    let results = parallel::map(pieces.len(), |index| {
+        let ((column, section), piece) = pieces[index];
+        (*column, section.checked_piece(piece).map(|(bytes, _)| progress(bytes.len() as u64)))
+    });
+    results.into_iter()
 }
 
 /// How much of each table of the directory the columns so far have claimed. Claims only move
@@ -144,20 +176,6 @@ impl<'a> Verdict<'a> {
         let hole = hole.unwrap_or(end..file.directory.trailer.directory_offset.get());
         ensure_intact!(hole.is_empty(), "bytes {hole:?} belong to no section");
         Ok(())
-    }
-
-    fn check_pieces(&mut self, extents: &[Extent<'a>], progress: &(dyn Fn(u64) + Sync)) {
-        let pieces: Vec<(&Extent<'a>, usize)> = extents
-            .iter()
-            .flat_map(|extent| (0..extent.1.piece_count()).map(move |piece| (extent, piece)))
-            .collect();
-        let results = parallel::map(pieces.len(), |index| {
-            let ((_, section), piece) = pieces[index];
-            section.checked_piece(piece).map(|(bytes, _)| progress(bytes.len() as u64))
-        });
-        for (((column, _), _), result) in pieces.into_iter().zip(results) {
-            self.blame(*column, result);
-        }
     }
 }
 

@@ -1,16 +1,16 @@
 //! Byte strings by index (`format-spec/strings.md`).
 
-use crate::arch::{Path, dispatch, prefetch};
+use crate::arch::{Cpu, Path, dispatch, prefetch};
 use crate::container::{Buffer, Layout, Section, Structure, impl_column, reserve};
 use crate::error::{Result, ensure_intact};
-use crate::ints::elias_fano::{EliasFanoBuilder, Sequence};
+use crate::ints::elias_fano::{EliasFanoBuilder, Found, Sequence};
 
 const LAYOUT: Layout = Layout::new("strings", "plain");
 
 /// Byte strings in any order, with random access and no copy.
 ///
 /// The strings stand side by side, and their offsets are an Elias-Fano sequence: a string costs
-/// its bytes and about `2.1 + log2(mean length)` bits. `get` is one select.
+/// its bytes and about `2.4 + log2(mean length)` bits. `get` is one select.
 ///
 /// ```
 /// use sfmt::Strings;
@@ -65,29 +65,35 @@ impl<'a> Strings<'a> {
     }
 
     #[inline(always)]
-    fn between(&self, (start, end): (u64, u64)) -> &[u8] {
+    fn between(&self, start: u64, end: u64) -> &[u8] {
         self.bytes.get(start as usize..end as usize).unwrap_or_default()
+    }
+
+    /// The string that begins at the offset `start`.
+    #[inline(always)]
+    fn starting_at(&self, cpu: impl Cpu, start: Found) -> Option<&[u8]> {
+        if start.index >= self.len() {
+            return None;
+        }
+        prefetch(&self.bytes, start.value);
+        Some(self.between(start.value, self.offsets.next(cpu, start).value))
     }
 
     /// The string at `index`.
     #[inline]
     pub fn get(&self, index: u64) -> Option<&[u8]> {
-        (index < self.len())
-            .then(|| self.between(dispatch!(self.path, |cpu| self.offsets.get_pair(cpu, index))))
+        dispatch!(self.path, |cpu| self.starting_at(cpu, self.offsets.find(cpu, index)))
     }
 
     /// Replaces the contents of `answers` with [`get`](Self::get) of each of `indices`, and
     /// starts fetching each string.
     pub fn get_many<'v>(&'v self, indices: &[u64], answers: &mut Vec<Option<&'v [u8]>>) {
-        dispatch!(self.path, |cpu| self.offsets.pair_batch(
+        dispatch!(self.path, |cpu| self.offsets.find_batch(
             cpu,
             indices,
             answers,
             #[inline(always)]
-            |index, offsets| {
-                prefetch(&self.bytes, offsets.0);
-                (index < self.len()).then_some(self.between(offsets))
-            }
+            |start| self.starting_at(cpu, start)
         ));
     }
 
@@ -97,7 +103,7 @@ impl<'a> Strings<'a> {
         self.offsets
             .iter()
             .skip(1)
-            .map(move |end| self.between((std::mem::replace(&mut start, end), end)))
+            .map(move |end| self.between(std::mem::replace(&mut start, end), end))
     }
 }
 

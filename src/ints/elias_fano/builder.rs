@@ -3,17 +3,20 @@
 use super::{EliasFano, LAYOUT};
 use crate::arch::{Word, parallel};
 use crate::bits::packed::{self, PackedBuilder};
-use crate::bits::{MAX_LEN, low_mask, plain};
+use crate::bits::{MAX_LEN, interleaved, low_mask};
 use crate::container::{Section, Structure, zeroed};
 use crate::error::{Result, ensure_input};
 
 /// The high bits take up to three times as many bits as there are values.
 const MAX_VALUES: u64 = MAX_LEN / 4;
+/// The fewest values for each select sample that keep the whole within 2.5 + log2(u / n) bits.
+const VALUES_PER_SAMPLE: u64 = 200;
 const WORDS_PER_TASK: usize = 1 << 12;
 
-/// The number of low bits that makes `len` values up to `last` smallest.
+/// The number of low bits that makes `len` values up to `last` smallest. A high bit costs 8/7
+/// with its line's header, so one more low bit pays while it saves more than 7/8 of a high one.
 fn low_width(len: u64, last: u64) -> u32 {
-    ((u128::from(last) + 1) / u128::from(len.max(1))).max(1).ilog2().min(63)
+    (0..63).find(|&width| last >> width <= len + len * 3 / 4).unwrap_or(63)
 }
 
 fn check_len(len: u64) -> Result<()> {
@@ -30,9 +33,9 @@ fn check_order(index: u64, previous: u64, value: u64) -> Result<()> {
     Ok(())
 }
 
-/// Zeroed words for the high bits, with room for the padding that the bitvector adds.
+/// Zeroed words for the high bits, with room for the bitvector's headers.
 fn high_words(len: u64, last_bucket: u64) -> Result<Vec<Word>> {
-    zeroed((len + last_bucket + 1) / 64 + 8)
+    zeroed(interleaved::word_count(len + last_bucket + 1))
 }
 
 fn assemble(
@@ -41,7 +44,11 @@ fn assemble(
     high: Vec<Word>,
     low: Section<'static>,
 ) -> Result<Section<'static>> {
-    let high = plain::build(high, low.len() + (last >> width) + 1, plain::SAMPLING)?;
+    let high = interleaved::build_with_samples(
+        high,
+        low.len() + (last >> width) + 1,
+        low.len() / VALUES_PER_SAMPLE,
+    )?;
     Ok(Section::new(LAYOUT, low.len(), &[last]).with_child("high", high).with_child("low", low))
 }
 

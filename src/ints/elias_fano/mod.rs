@@ -6,12 +6,14 @@
 
 mod builder;
 mod cursor;
+mod iter;
 mod sequence;
 mod view;
 
 pub use builder::EliasFanoBuilder;
-pub use cursor::{EliasFanoCursor, EliasFanoIter};
-pub(crate) use sequence::Sequence;
+pub use cursor::EliasFanoCursor;
+pub use iter::EliasFanoIter;
+pub(crate) use sequence::{Found, Sequence};
 pub use view::EliasFano;
 
 use crate::container::Layout;

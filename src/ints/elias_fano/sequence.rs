@@ -1,33 +1,37 @@
 //! The queries of an Elias-Fano sequence, for the public view and for the kinds that contain one.
 
 use super::{EliasFanoIter, LAYOUT};
-use crate::arch::{Cpu, batch, parallel};
+use crate::arch::{Cpu, Portable, parallel};
+use crate::bits::interleaved::{Guess, Interleaved, Spot};
 use crate::bits::packed::Packed;
-use crate::bits::plain::Plain;
-use crate::bits::select::Blocks;
-use crate::bits::stream::{self, PEEK_BITS};
-use crate::bits::{below, mask_if};
+use crate::bits::stream::word_at;
+use crate::bits::{Bits, below, mask_if};
 use crate::container::Section;
 use crate::error::{Result, ensure_intact};
 
-/// Values of a bucket that are compared without a branch. A bucket holds at most one on average.
-const PROBES: u64 = 3;
+/// Values that a search passes one by one. A bucket holds about one on average.
+const LINEAR_STEPS: u32 = 8;
+/// How far the index of a searched value usually lies from its estimate.
+const GUESS_ERROR: u64 = 20;
 const VALUES_PER_TASK: u64 = 1 << 20;
 
 #[derive(Clone)]
 pub(crate) struct Sequence<'a> {
-    pub(super) high: Plain<'a>,
+    pub(super) high: Interleaved<'a>,
     pub(super) low: Packed<'a>,
-    pub(super) last: u64,
+    last: u64,
 }
 
-/// The boundary between the values below some target and the others.
-#[derive(Clone, Copy)]
-pub(crate) struct Boundary {
-    /// How many values lie before it.
+/// A value, and where it lies.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Found {
     pub index: u64,
-    /// A position in the high bits that has `index` ones before it.
-    pub(super) place: u64,
+    pub value: u64,
+    /// The word of high bits that holds the value's one, as in [`Spot`].
+    pub(super) slot: u64,
+    pub(super) base: u64,
+    /// That word without the ones of earlier values.
+    pub(super) pending: u64,
 }
 
 impl<'a> Sequence<'a> {
@@ -35,9 +39,9 @@ impl<'a> Sequence<'a> {
         let ([last], [high, low]) = section.unpack(LAYOUT, ["high", "low"])?;
         section.expect_no_data()?;
         low.expect_len(section.len())?;
-        let (high, low) = (Plain::open(&high)?, Packed::open(&low)?);
+        let (high, low) = (Interleaved::open(&high)?, Packed::open(&low)?);
         ensure_intact!(low.width() < 64, "{section} has no high bits");
-        let (ones, zeros) = (high.directory().total::<true>(), high.directory().total::<false>());
+        let (ones, zeros) = (high.total::<true>(), high.total::<false>());
         let sized = ones == low.len() && zeros.checked_sub(1) == Some(last >> low.width());
         ensure_intact!(
             sized && (ones > 0 || last == 0),
@@ -57,7 +61,7 @@ impl<'a> Sequence<'a> {
         });
         ensure_intact!(!sorted.contains(&false), "the values of an Elias-Fano sequence decrease");
         // A one in the last place would stand for a bucket beyond that of the last value.
-        let closed = self.high.rank1(self.high.directory().len() - 1) == self.len();
+        let closed = !self.high.get(Portable, self.high.len() - 1);
         let last = self.iter().nth(self.len().saturating_sub(1) as usize).unwrap_or(0);
         ensure_intact!(
             closed && last == self.last,
@@ -77,6 +81,7 @@ impl<'a> Sequence<'a> {
         self.last
     }
 
+    #[inline]
     pub fn iter(&self) -> EliasFanoIter<'_> {
         EliasFanoIter::new(self)
     }
@@ -87,100 +92,61 @@ impl<'a> Sequence<'a> {
     }
 
     #[inline(always)]
-    pub(super) fn compose(&self, index: u64, place: u64, low: u64) -> u64 {
-        place.wrapping_sub(index) << (self.low.width() & 63) | low
+    fn value_at(&self, index: u64, place: u64) -> u64 {
+        place.wrapping_sub(index) << (self.low.width() & 63) | self.low.get(index)
     }
 
     /// The value at `index`; past the end, some value.
     #[inline(always)]
     pub fn get(&self, cpu: impl Cpu, index: u64) -> u64 {
         let low = self.low.get(index);
-        self.compose(index, self.high.select::<true>(cpu, index), low)
+        self.high.select::<true>(cpu, index).wrapping_sub(index) << (self.low.width() & 63) | low
     }
 
-    /// The values at `index` and after it, for the price of one.
+    /// Like [`get`](Self::get), ready to move on from there.
     #[inline(always)]
-    pub fn get_pair(&self, cpu: impl Cpu, index: u64) -> (u64, u64) {
+    pub fn find(&self, cpu: impl Cpu, index: u64) -> Found {
         self.low.prefetch(index);
-        self.pair_at(cpu, index, self.high.select::<true>(cpu, index))
+        self.first_from(cpu, index, self.high.find::<true>(cpu, index))
     }
 
+    /// Value `index`, whose one is the first at or after `spot`.
     #[inline(always)]
-    fn pair_at(&self, cpu: impl Cpu, index: u64, place: u64) -> (u64, u64) {
-        let after = Boundary { index: index.wrapping_add(1), place: place.wrapping_add(1) };
-        (self.compose(index, place, self.low.get(index)), self.value_after(cpu, after))
+    pub(super) fn first_from(&self, cpu: impl Cpu, index: u64, spot: Spot) -> Found {
+        let pending = spot.word & u64::MAX << (spot.bit & 63);
+        self.settle(cpu, Found { index, value: 0, slot: spot.slot, base: spot.base, pending })
     }
 
-    /// The boundary before the first value that is at least `target`, which is at most the last.
+    /// The value after `found`; after the last, some value.
     #[inline(always)]
-    pub fn boundary(&self, cpu: impl Cpu, target: u64) -> Boundary {
-        let bucket = self.bucket(target);
-        let zero = bucket.saturating_sub(1);
-        let span = self.high.directory().span::<false>(zero);
-        // The guess is good enough to start on the low bits, whose miss would otherwise come last.
-        self.prefetch_low(
-            span.guess.wrapping_mul(Plain::BITS).wrapping_add(Plain::BITS / 2).wrapping_sub(bucket),
-        );
-        self.boundary_after_zero(cpu, target, self.high.select_in_span::<false>(cpu, zero, span))
+    pub fn next(&self, cpu: impl Cpu, found: Found) -> Found {
+        let pending = found.pending & found.pending.wrapping_sub(1);
+        self.settle(cpu, Found { index: found.index.wrapping_add(1), pending, ..found })
     }
 
+    /// Fills in the value, first moving to the word of its one if `pending` is used up.
     #[inline(always)]
-    fn prefetch_low(&self, index: u64) {
-        self.low.prefetch(index);
-    }
-
-    /// `zero` is the place of the zero before the bucket of `target`, if it has one before it.
-    #[inline(always)]
-    fn boundary_after_zero(&self, cpu: impl Cpu, target: u64, zero: u64) -> Boundary {
-        self.boundary_in_bucket(cpu, target, self.bucket_start(target, zero))
-    }
-
-    #[inline(always)]
-    fn bucket_start(&self, target: u64, zero: u64) -> Boundary {
-        let bucket = self.bucket(target);
-        let place = zero.wrapping_add(1) & mask_if(bucket != 0);
-        Boundary { index: place.wrapping_sub(bucket), place }
-    }
-
-    /// Moves `from`, which lies in the bucket of `target`, past the values below `target`.
-    #[inline(always)]
-    pub(super) fn boundary_in_bucket(
-        &self,
-        cpu: impl Cpu,
-        target: u64,
-        from: Boundary,
-    ) -> Boundary {
-        let wanted = target & self.low.mask();
-        let places = stream::peek(self.high.bytes(), from.place);
-        let mut smaller = 0;
-        for probe in 0..PROBES {
-            smaller |= u64::from(self.low.get(from.index.wrapping_add(probe)) < wanted) << probe;
+    fn settle(&self, cpu: impl Cpu, mut found: Found) -> Found {
+        if found.pending == 0 {
+            found.slot = Spot::slot_after(found.slot);
+            found.base = found.base.wrapping_add(64);
+            found.pending = word_at(self.high.slots(), found.slot);
+            if found.pending == 0 {
+                let spot = self.high.spot_at(self.select_far::<true>(cpu, found.index));
+                (found.slot, found.base, found.pending) = (spot.slot, spot.base, spot.word);
+            }
         }
-        let mut passed = u64::from((places & smaller).trailing_ones());
-        if passed == PROBES {
-            passed = self.search_bucket(cpu, target, from, places);
+        Found {
+            value: self.value_at(
+                found.index,
+                found.base.wrapping_add(found.pending.trailing_zeros().into()),
+            ),
+            ..found
         }
-        Boundary { index: from.index.wrapping_add(passed), place: from.place.wrapping_add(passed) }
-    }
-
-    /// How many values from `from` on are below `target`, by binary search in a full bucket.
-    #[inline(always)]
-    fn search_bucket(&self, cpu: impl Cpu, target: u64, from: Boundary, places: u64) -> u64 {
-        let mut size = match places.trailing_ones() {
-            run if run < PEEK_BITS => u64::from(run),
-            _ => self.select_far::<false>(cpu, self.bucket(target)).saturating_sub(from.place),
-        };
-        let (wanted, mut passed) = (target & self.low.mask(), 0);
-        while size > 0 {
-            let half = size / 2;
-            let is_below = self.low.get(from.index.wrapping_add(passed + half)) < wanted;
-            passed += (size - half) & mask_if(is_below);
-            size = half;
-        }
-        passed
     }
 
     /// A select for the rare cases, kept out of the hot code.
+    #[cold]
     #[inline(never)]
     fn select_far<const ONES: bool>(&self, cpu: impl Cpu, k: u64) -> u64 {
         cpu.run(
@@ -189,104 +155,130 @@ impl<'a> Sequence<'a> {
         )
     }
 
-    /// The place of the first value after `boundary`, which must have one.
+    /// The first value that is at least `target`, which is at most the last value.
     #[inline(always)]
-    pub(super) fn place_after(&self, cpu: impl Cpu, boundary: Boundary) -> u64 {
-        match stream::peek(self.high.bytes(), boundary.place) {
-            0 => self.select_far::<true>(cpu, boundary.index),
-            places => boundary.place.wrapping_add(places.trailing_zeros().into()),
-        }
+    pub fn lower_bound(&self, cpu: impl Cpu, target: u64) -> Found {
+        let zero = self.zero_before(target);
+        let guess = self.high.guess::<false>(zero);
+        self.prefetch_low(zero, guess);
+        self.lower_bound_after(cpu, target, self.high.find_near::<false>(cpu, zero, guess))
     }
 
-    /// The first value after `boundary`, which must have one.
+    /// The number of the zero that ends the bucket before that of `target`, if there is one.
     #[inline(always)]
-    pub fn value_after(&self, cpu: impl Cpu, boundary: Boundary) -> u64 {
-        self.compose(boundary.index, self.place_after(cpu, boundary), self.low.get(boundary.index))
+    fn zero_before(&self, target: u64) -> u64 {
+        self.bucket(target).saturating_sub(1)
     }
 
-    /// The last value before `boundary`.
+    /// The guess is good enough to start on the low bits, whose miss would otherwise come last.
     #[inline(always)]
-    pub fn value_before(&self, cpu: impl Cpu, boundary: Boundary) -> Option<u64> {
-        let index = boundary.index.checked_sub(1)?;
-        let start = boundary.place.saturating_sub(PEEK_BITS.into());
-        let place = match below(stream::peek(self.high.bytes(), start), boundary.place - start) {
-            0 => self.select_far::<true>(cpu, index),
-            places => start + u64::from(places.ilog2()),
+    fn prefetch_low(&self, zero: u64, guess: Guess) {
+        let index = guess.position().wrapping_sub(zero);
+        self.low.prefetch_start(index.wrapping_sub(GUESS_ERROR));
+        self.low.prefetch_start(index.wrapping_add(GUESS_ERROR));
+    }
+
+    /// `zero` is the spot of [`zero_before`](Self::zero_before).
+    #[inline(always)]
+    fn lower_bound_after(&self, cpu: impl Cpu, target: u64, zero: Spot) -> Found {
+        let first = match self.bucket(target).checked_sub(1) {
+            Some(number) => self.first_from(cpu, zero.position().wrapping_sub(number), zero),
+            None => self.first_from(cpu, 0, self.high.spot_at(0)),
         };
-        Some(self.compose(index, place, self.low.get(index)))
+        self.pass_smaller(cpu, first, target)
     }
 
-    /// A batch of [`get`](Self::get).
+    /// The first value from `found` on that is at least `target`. No value before the bucket of
+    /// `target` lies in between.
     #[inline(always)]
-    pub fn get_batch(&self, cpu: impl Cpu, indices: &[u64], answers: &mut Vec<Option<u64>>) {
-        self.high.select_batch::<true, _, _>(
-            cpu,
-            (indices, answers),
-            |index| index,
-            #[inline(always)]
-            |index, _| self.low.prefetch(index),
-            #[inline(always)]
-            |index, place| {
-                (index < self.len()).then_some(self.compose(index, place, self.low.get(index)))
-            },
-        );
+    pub(super) fn pass_smaller(&self, cpu: impl Cpu, mut found: Found, target: u64) -> Found {
+        let mut steps = 0;
+        while found.value < target {
+            if steps == LINEAR_STEPS {
+                let (index, place) = self.search_bucket(cpu, target, found.index);
+                return self.first_from(cpu, index, self.high.spot_at(place));
+            }
+            found = self.next(cpu, found);
+            steps += 1;
+        }
+        found
     }
 
-    /// A batch of [`get_pair`](Self::get_pair), whose results `answer` turns into the answers.
+    /// By binary search from `index` on in the bucket of `target`: the index of the first value
+    /// that is at least `target`, and a place with that many ones before it.
+    #[inline(never)]
+    fn search_bucket(&self, cpu: impl Cpu, target: u64, mut index: u64) -> (u64, u64) {
+        let (bucket, wanted) = (self.bucket(target), target & self.low.mask());
+        let mut size =
+            self.select_far::<false>(cpu, bucket).wrapping_sub(bucket).saturating_sub(index);
+        while size > 0 {
+            let half = size / 2;
+            index += (size - half) & mask_if(self.low.get(index + half) < wanted);
+            size = half;
+        }
+        (index, index.wrapping_add(bucket))
+    }
+
+    /// The value before `found`.
     #[inline(always)]
-    pub fn pair_batch<A: Clone + Default>(
+    pub fn value_before(&self, cpu: impl Cpu, found: Found) -> Option<u64> {
+        let index = found.index.checked_sub(1)?;
+        let place = match below(
+            word_at(self.high.slots(), found.slot),
+            found.pending.trailing_zeros().into(),
+        ) {
+            0 => self.select_far::<true>(cpu, index),
+            earlier => found.base.wrapping_add(earlier.ilog2().into()),
+        };
+        Some(self.value_at(index, place))
+    }
+
+    /// A batch of [`find`](Self::find), whose results `answer` turns into the answers.
+    #[inline(always)]
+    pub fn find_batch<A: Clone + Default>(
         &self,
         cpu: impl Cpu,
         indices: &[u64],
         answers: &mut Vec<A>,
-        answer: impl Fn(u64, (u64, u64)) -> A,
+        answer: impl Fn(Found) -> A,
     ) {
-        self.high.select_batch::<true, _, _>(
+        self.high.find_batch::<true, _>(
             cpu,
             (indices, answers),
             |index| index,
             #[inline(always)]
             |index, _| self.low.prefetch(index),
             #[inline(always)]
-            |index, place| answer(index, self.pair_at(cpu, index, place)),
+            |index, spot| {
+                let (value, pending) = (
+                    self.value_at(index, spot.position()),
+                    spot.word & u64::MAX << (spot.bit & 63),
+                );
+                answer(Found { index, value, slot: spot.slot, base: spot.base, pending })
+            },
         );
     }
 
-    /// A batch of [`boundary`](Self::boundary). `target_of` gives each query's target, and
-    /// `answer` gets its boundary, which means nothing if the target is above the last value.
+    /// A batch of [`lower_bound`](Self::lower_bound). `target_of` gives each query's target, and
+    /// `answer` gets its result, which means nothing if the target is above the last value.
     #[inline(always)]
-    pub fn boundary_batch<A: Clone + Default>(
+    pub fn lower_bound_batch<A: Clone + Default>(
         &self,
         cpu: impl Cpu,
         (queries, answers): (&[u64], &mut Vec<A>),
         target_of: impl Fn(u64) -> u64,
-        answer: impl Fn(u64, Boundary) -> A,
+        answer: impl Fn(u64, Found) -> A,
     ) {
         let target_of = |query| target_of(query).min(self.last);
-        let zero_of = |query| self.bucket(target_of(query)).saturating_sub(1);
-        let directory = self.high.directory();
-        batch::four_stages(
-            queries,
-            answers,
+        self.high.find_batch::<false, _>(
+            cpu,
+            (queries, answers),
             #[inline(always)]
-            |query| directory.prefetch_counts(directory.span::<false>(zero_of(query))),
+            |query| self.zero_before(target_of(query)),
             #[inline(always)]
-            |query| {
-                let zero = zero_of(query);
-                let block = self.high.find_block::<false>(cpu, zero, directory.span::<false>(zero));
-                self.high.prefetch_block(block);
-                block
-            },
+            |query, guess| self.prefetch_low(self.zero_before(target_of(query)), guess),
             #[inline(always)]
-            |query, block| {
-                let zero = self.high.select_in_block::<false>(cpu, block, zero_of(query));
-                let start = self.bucket_start(target_of(query), zero);
-                self.low.prefetch(start.index);
-                crate::arch::prefetch(self.high.bytes(), (start.place >> 3) + 8);
-                zero
-            },
-            #[inline(always)]
-            |query, zero| answer(query, self.boundary_after_zero(cpu, target_of(query), zero)),
+            |query, zero| answer(query, self.lower_bound_after(cpu, target_of(query), zero)),
         );
     }
 }

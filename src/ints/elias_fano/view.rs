@@ -8,7 +8,7 @@ use crate::error::Result;
 
 /// Non-decreasing integers, with access by index and search by value.
 ///
-/// `n` values up to `u` take at most `2.2 + log2(u / n)` bits each (Elias, 1974; Fano, 1971;
+/// `n` values up to `u` take at most `2.5 + log2(u / n)` bits each (Elias, 1974; Fano, 1971;
 /// the queries follow Vigna's "Quasi-succinct indices", 2013). Values may repeat and may be any
 /// `u64`. A query is one select and one read of the low bits. Where many values crowd together,
 /// a search takes time logarithmic in their number.
@@ -82,7 +82,7 @@ impl EliasFano<'_> {
     }
 
     /// The value at `index`.
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, index: u64) -> Option<u64> {
         if index >= self.len() {
             return None;
@@ -91,23 +91,21 @@ impl EliasFano<'_> {
     }
 
     /// The number of values below `target`, which is also the index of its successor.
-    #[inline]
+    #[inline(always)]
     pub fn rank(&self, target: u64) -> u64 {
         if !self.reaches(target) {
             return self.len();
         }
-        dispatch!(self.path, |cpu| self.values.boundary(cpu, target).index)
+        dispatch!(self.path, |cpu| self.values.lower_bound(cpu, target).index)
     }
 
     /// The least value that is at least `target`.
-    #[inline]
+    #[inline(always)]
     pub fn successor(&self, target: u64) -> Option<u64> {
         if !self.reaches(target) {
             return None;
         }
-        Some(dispatch!(self.path, |cpu| self
-            .values
-            .value_after(cpu, self.values.boundary(cpu, target))))
+        Some(dispatch!(self.path, |cpu| self.values.lower_bound(cpu, target).value))
     }
 
     /// The greatest value that is at most `target`.
@@ -118,7 +116,7 @@ impl EliasFano<'_> {
         }
         dispatch!(self.path, |cpu| self
             .values
-            .value_before(cpu, self.values.boundary(cpu, target + 1)))
+            .value_before(cpu, self.values.lower_bound(cpu, target + 1)))
     }
 
     /// Whether `target` is one of the values.
@@ -139,42 +137,43 @@ impl EliasFano<'_> {
 
     /// [`get`](Self::get) for each of `indices`.
     pub fn get_many(&self, indices: &[u64], answers: &mut Vec<Option<u64>>) {
-        dispatch!(self.path, |cpu| self.values.get_batch(cpu, indices, answers));
+        dispatch!(self.path, |cpu| self
+            .values
+            .find_batch(cpu, indices, answers, |found| (found.index < self.len())
+                .then_some(found.value)));
     }
 
     /// [`rank`](Self::rank) for each of `targets`.
     pub fn rank_many(&self, targets: &[u64], answers: &mut Vec<u64>) {
-        dispatch!(self.path, |cpu| self.values.boundary_batch(
+        dispatch!(self.path, |cpu| self.values.lower_bound_batch(
             cpu,
             (targets, answers),
             |target| target,
             #[inline(always)]
-            |target, boundary| if self.reaches(target) { boundary.index } else { self.len() }
+            |target, found| if self.reaches(target) { found.index } else { self.len() }
         ));
     }
 
     /// [`successor`](Self::successor) for each of `targets`.
     pub fn successor_many(&self, targets: &[u64], answers: &mut Vec<Option<u64>>) {
-        dispatch!(self.path, |cpu| self.values.boundary_batch(
+        dispatch!(self.path, |cpu| self.values.lower_bound_batch(
             cpu,
             (targets, answers),
             |target| target,
             #[inline(always)]
-            |target, boundary| self
-                .reaches(target)
-                .then_some(self.values.value_after(cpu, boundary))
+            |target, found| self.reaches(target).then_some(found.value)
         ));
     }
 
     /// [`predecessor`](Self::predecessor) for each of `targets`.
     pub fn predecessor_many(&self, targets: &[u64], answers: &mut Vec<Option<u64>>) {
-        dispatch!(self.path, |cpu| self.values.boundary_batch(
+        dispatch!(self.path, |cpu| self.values.lower_bound_batch(
             cpu,
             (targets, answers),
             |target| target.saturating_add(1),
             #[inline(always)]
-            |target, boundary| match target < self.values.last() {
-                true => self.values.value_before(cpu, boundary),
+            |target, found| match target < self.values.last() {
+                true => self.values.value_before(cpu, found),
                 false => self.last(),
             }
         ));
@@ -182,13 +181,12 @@ impl EliasFano<'_> {
 
     /// [`contains`](Self::contains) for each of `targets`.
     pub fn contains_many(&self, targets: &[u64], answers: &mut Vec<bool>) {
-        dispatch!(self.path, |cpu| self.values.boundary_batch(
+        dispatch!(self.path, |cpu| self.values.lower_bound_batch(
             cpu,
             (targets, answers),
             |target| target,
             #[inline(always)]
-            |target, boundary| self.reaches(target)
-                && self.values.value_after(cpu, boundary) == target
+            |target, found| self.reaches(target) && found.value == target
         ));
     }
 }

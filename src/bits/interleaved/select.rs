@@ -1,0 +1,241 @@
+//! Select on an `interleaved` bitvector.
+//!
+//! Samples give the places of every 2^s-th one in fractions of a line. Interpolating between two
+//! of them usually names the right line, whose header confirms it: one miss beside the sample.
+//! Otherwise the neighbouring line is tried, and then the headers between the samples are searched.
+
+use zerocopy::little_endian::U32;
+
+use super::line::{self, LINE_BITS, Line};
+use super::{Interleaved, locate};
+use crate::arch::{Cpu, batch, prefetch};
+use crate::bits::stream::word_at;
+use crate::bits::{below, bit_width, mask_if};
+use crate::container::{Buffer, Section};
+use crate::error::{Result, ensure_intact};
+
+/// Keeps the interpolation within 64 bits.
+pub(super) const MAX_SHIFT: u64 = 20;
+/// Lines that a search fetches at once, so that three halvings share the wait for one miss.
+const PROBES: u64 = 8;
+
+/// The bits of a sample that count fractions of a line: as many as 32 bits leave, up to 8.
+pub(super) fn fraction_bits(len: u64) -> u32 {
+    (32 - bit_width(len / LINE_BITS)).min(8)
+}
+
+#[derive(Clone)]
+pub(super) struct Samples<'a> {
+    /// How many bits have this value.
+    pub total: u64,
+    pub shift: u32,
+    /// The bits of an interpolated place that lie below its line.
+    scale: u32,
+    pub places: Buffer<'a, U32>,
+}
+
+impl<'a> Samples<'a> {
+    pub fn open(section: &Section<'a>, len: u64, total: u64, shift: u64) -> Result<Self> {
+        ensure_intact!(shift <= MAX_SHIFT, "{section} samples every 2^{shift} bits");
+        let (places, shift) = (section.array(total.div_ceil(1 << shift) + 1)?, shift as u32);
+        Ok(Self { total, shift, scale: shift + fraction_bits(len), places })
+    }
+
+    /// The two samples around number `k`.
+    #[inline(always)]
+    fn around(&self, k: u64) -> (u32, u32) {
+        let index = (k >> self.shift) as usize;
+        match self.places.get(index..index.wrapping_add(2)) {
+            Some([first, last]) => (first.get(), last.get()),
+            _ => (0, 0),
+        }
+    }
+}
+
+/// Where the samples expect a bit.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Guess {
+    place: u64,
+    scale: u32,
+}
+
+impl Guess {
+    #[inline(always)]
+    fn line(self) -> u64 {
+        self.place >> self.scale
+    }
+
+    #[inline(always)]
+    pub fn position(self) -> u64 {
+        (self.place * LINE_BITS) >> self.scale
+    }
+}
+
+/// A bit, with the word around it.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Spot {
+    /// The word's index among headers and data words.
+    pub slot: u64,
+    /// The position of the word's first bit.
+    pub base: u64,
+    pub word: u64,
+    pub bit: u64,
+}
+
+impl Spot {
+    /// The slot of the data word after that in `slot`.
+    #[inline(always)]
+    pub fn slot_after(slot: u64) -> u64 {
+        slot.wrapping_add(1 + u64::from(slot % 8 == 7))
+    }
+
+    #[inline(always)]
+    pub fn position(self) -> u64 {
+        self.base.wrapping_add(self.bit)
+    }
+}
+
+/// Finds one or zero number `k` if it lies in line number `index`.
+#[inline(always)]
+pub(super) fn find_in_line<const ONES: bool>(
+    cpu: impl Cpu,
+    lines: &[Line],
+    index: u64,
+    k: u64,
+) -> Option<Spot> {
+    let line = lines.get(index as usize)?;
+    let (slot, word, bit) =
+        line::select::<ONES>(cpu, line, k.wrapping_sub(line::before::<ONES>(line, index)))?;
+    Some(Spot {
+        slot: 8 * index + slot,
+        base: (index * LINE_BITS).wrapping_sub(64).wrapping_add(64 * slot),
+        word,
+        bit,
+    })
+}
+
+/// The last line of `first..=last` that has at most `k` ones, or zeros, before it.
+pub(super) fn search<const ONES: bool>(lines: &[Line], k: u64, mut first: u64, last: u64) -> u64 {
+    let last = last.min(lines.len() as u64 - 1);
+    let mut stride = last.saturating_sub(first) + 1;
+    while stride > 1 {
+        stride = stride.div_ceil(PROBES);
+        let mut passed = 0;
+        for probe in 1..PROBES {
+            let index = (first + probe * stride).min(last);
+            passed += u64::from(line::before::<ONES>(&lines[index as usize], index) <= k);
+        }
+        first = (first + passed * stride).min(last);
+    }
+    first
+}
+
+impl Interleaved<'_> {
+    #[inline(always)]
+    pub fn guess<const ONES: bool>(&self, k: u64) -> Guess {
+        let samples = &self.samples[usize::from(ONES)];
+        let (first, last) = samples.around(k);
+        let ahead = u64::from(last.wrapping_sub(first)) * below(k, samples.shift.into());
+        Guess { place: (u64::from(first) << samples.shift) + ahead, scale: samples.scale }
+    }
+
+    /// One or zero number `k`.
+    #[inline(always)]
+    pub fn find<const ONES: bool>(&self, cpu: impl Cpu, k: u64) -> Spot {
+        self.find_near::<ONES>(cpu, k, self.guess::<ONES>(k))
+    }
+
+    #[inline(always)]
+    pub fn find_near<const ONES: bool>(&self, cpu: impl Cpu, k: u64, guess: Guess) -> Spot {
+        self.find_from_line::<ONES>(cpu, k, guess.line())
+    }
+
+    #[inline(always)]
+    fn find_from_line<const ONES: bool>(&self, cpu: impl Cpu, k: u64, index: u64) -> Spot {
+        match find_in_line::<ONES>(cpu, &self.lines, index, k) {
+            Some(spot) => spot,
+            None => self.spot_at(self.find_elsewhere::<ONES>(cpu, k, index)),
+        }
+    }
+
+    /// The position of number `k`, which is not in line `tried`.
+    #[cold]
+    #[inline(never)]
+    fn find_elsewhere<const ONES: bool>(&self, cpu: impl Cpu, k: u64, tried: u64) -> u64 {
+        cpu.run(
+            #[inline(always)]
+            move |cpu| {
+                let samples = &self.samples[usize::from(ONES)];
+                if k >= samples.total {
+                    return 0;
+                }
+                let neighbor = self.step_towards::<ONES>(k, tried);
+                if let Some(spot) = find_in_line::<ONES>(cpu, &self.lines, neighbor, k) {
+                    return spot.position();
+                }
+                let (first, last) = samples.around(k);
+                let [first, last] =
+                    [first, last].map(|place| u64::from(place) >> (samples.scale - samples.shift));
+                let (first, last) = if neighbor < tried {
+                    (first, neighbor.saturating_sub(1))
+                } else {
+                    (neighbor + 1, last)
+                };
+                let index = search::<ONES>(&self.lines, k, first, last);
+                find_in_line::<ONES>(cpu, &self.lines, index, k).unwrap_or_default().position()
+            },
+        )
+    }
+
+    /// Line `index` if it holds number `k`, and else its neighbour on that side.
+    #[inline(always)]
+    fn step_towards<const ONES: bool>(&self, k: u64, index: u64) -> u64 {
+        let Some(line) = self.lines.get(index as usize) else { return 0 };
+        let in_line = k.wrapping_sub(line::before::<ONES>(line, index)) as i64;
+        (index + u64::from(in_line >= line::count::<ONES>(line) as i64))
+            .wrapping_add(mask_if(in_line < 0))
+            & u64::from(u32::MAX)
+    }
+
+    #[inline(always)]
+    pub fn spot_at(&self, position: u64) -> Spot {
+        let (index, place) = locate(position / 64);
+        let slot = 8 * index + place as u64 + 1;
+        Spot { slot, base: position & !63, word: word_at(self.slots(), slot), bit: position % 64 }
+    }
+
+    /// A batch of [`find`](Self::find). `number_of` gives each query's `k`, `touch` hears of its
+    /// guess early, and `answer` gets its spot.
+    #[inline(always)]
+    pub fn find_batch<const ONES: bool, A: Clone + Default>(
+        &self,
+        cpu: impl Cpu,
+        (queries, answers): (&[u64], &mut Vec<A>),
+        number_of: impl Fn(u64) -> u64,
+        touch: impl Fn(u64, Guess),
+        answer: impl Fn(u64, Spot) -> A,
+    ) {
+        let samples = &self.samples[usize::from(ONES)];
+        batch::four_stages(
+            queries,
+            answers,
+            #[inline(always)]
+            |query| prefetch(&samples.places, number_of(query) >> samples.shift),
+            #[inline(always)]
+            |query| {
+                let guess = self.guess::<ONES>(number_of(query));
+                prefetch(&self.lines, guess.line());
+                touch(query, guess);
+                guess.line()
+            },
+            #[inline(always)]
+            |query, guessed| {
+                let index = self.step_towards::<ONES>(number_of(query), guessed);
+                prefetch(&self.lines, index);
+                index
+            },
+            #[inline(always)]
+            |query, index| answer(query, self.find_from_line::<ONES>(cpu, number_of(query), index)),
+        );
+    }
+}

@@ -1,0 +1,106 @@
+//! Scanning an Elias-Fano sequence.
+
+use std::fmt;
+use std::iter::FusedIterator;
+
+use super::Sequence;
+use crate::arch::{Path, Word, dispatch};
+use crate::bits::interleaved::Spot;
+use crate::bits::packed::PackedReader;
+
+/// The values of an [`EliasFano`](super::EliasFano) in order.
+///
+/// [`nth`](Iterator::nth), and so `skip`, costs one `get`.
+#[derive(Clone)]
+pub struct EliasFanoIter<'v> {
+    sequence: &'v Sequence<'v>,
+    remaining: u64,
+    /// The current word of high bits, and its ones that are still to come.
+    slot: u64,
+    pending: u64,
+    /// The bucket of the next value, if its one were bit 0 of that word.
+    bucket: u64,
+    slots: &'v [Word],
+    low: PackedReader<'v>,
+}
+
+impl<'v> EliasFanoIter<'v> {
+    #[inline]
+    pub(super) fn new(sequence: &'v Sequence<'v>) -> Self {
+        Self::starting_at(sequence, 0, sequence.high.spot_at(0))
+    }
+
+    /// The one of value `index` is the first at or after `spot`.
+    #[inline]
+    fn starting_at(sequence: &'v Sequence<'v>, index: u64, spot: Spot) -> Self {
+        Self {
+            sequence,
+            remaining: sequence.len() - index,
+            slot: spot.slot,
+            pending: spot.word & u64::MAX << (spot.bit & 63),
+            bucket: spot.base.wrapping_sub(index),
+            slots: sequence.high.slots(),
+            low: sequence.low.reader(index),
+        }
+    }
+
+    /// Moves to the next word that has a one. Only damaged bits have none left.
+    #[inline(always)]
+    fn refill(&mut self) -> Option<()> {
+        while self.pending == 0 {
+            self.slot = Spot::slot_after(self.slot);
+            self.bucket = self.bucket.wrapping_add(64);
+            self.pending = self.slots.get(self.slot as usize)?.get();
+        }
+        Some(())
+    }
+
+    /// Takes the next value, whose one is pending.
+    #[inline(always)]
+    fn take_pending(&mut self) -> u64 {
+        let bucket = self.bucket.wrapping_add(self.pending.trailing_zeros().into());
+        let value = bucket << (self.low.width() & 63) | self.low.read();
+        self.pending &= self.pending - 1;
+        self.bucket = self.bucket.wrapping_sub(1);
+        value
+    }
+}
+
+impl Iterator for EliasFanoIter<'_> {
+    type Item = u64;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<u64> {
+        self.remaining = self.remaining.checked_sub(1)?;
+        self.refill()?;
+        Some(self.take_pending())
+    }
+
+    fn nth(&mut self, skipped: usize) -> Option<u64> {
+        let sequence = self.sequence;
+        self.remaining = self.remaining.saturating_sub(skipped as u64);
+        if skipped > 0 && self.remaining > 0 {
+            let index = sequence.len() - self.remaining;
+            *self = Self::starting_at(
+                sequence,
+                index,
+                dispatch!(Path::current(), |cpu| sequence.high.find::<true>(cpu, index)),
+            );
+        }
+        self.next()
+    }
+
+    // Opening checked that the file has a bit for each value, so this length is safe to allocate.
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        let remaining = usize::try_from(self.remaining).ok();
+        (remaining.unwrap_or(usize::MAX), remaining)
+    }
+}
+
+impl FusedIterator for EliasFanoIter<'_> {}
+
+impl fmt::Debug for EliasFanoIter<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("EliasFanoIter").field("remaining", &self.remaining).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,107 @@
+//! The data of the races, and the files that sfmt answers from.
+
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use rand::rngs::SmallRng;
+use rand::{Rng, SeedableRng};
+use sfmt::{AsColumn, Column, File, Writer};
+use tempfile::TempDir;
+
+/// The universe of each census1881 list.
+const CENSUS_ROWS: u64 = 4_277_806;
+
+pub fn random() -> SmallRng {
+    SmallRng::seed_from_u64(1881)
+}
+
+/// A folder on the disk of the build, since a temporary one may be in memory.
+pub fn scratch() -> TempDir {
+    tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap()
+}
+
+pub fn write<'a>(path: &Path, column: impl AsColumn<'a>) {
+    let mut out = Writer::create(path).unwrap();
+    out.add("column", column).unwrap();
+    out.finish().unwrap();
+}
+
+/// Writes `column` to a file and maps it, with every page touched once.
+pub fn mapped<C: Column<'static>>(column: C) -> C {
+    let folder = scratch();
+    let path = folder.path().join("column.sfmt");
+    write(&path, column);
+    let file = File::open(path).unwrap();
+    file.validate(sfmt::Check::Quick).into_result().unwrap();
+    file.column("column").unwrap()
+}
+
+/// A word whose bits are set with a probability of `density`, to within 2^-16.
+fn random_word(random: &mut SmallRng, density: f64) -> u64 {
+    let odds = (density * 65536.0) as u32;
+    (odds.trailing_zeros()..16).fold(0, |word, bit| match odds >> bit & 1 {
+        1 => word | random.random::<u64>(),
+        _ => word & random.random::<u64>(),
+    })
+}
+
+pub fn uniform_bits(len: u64, density: f64) -> Vec<u64> {
+    let mut random = random();
+    (0..len / 64).map(|_| random_word(&mut random, density)).collect()
+}
+
+/// Stretches of density 0.875 and 0.001 in turn, of 2^6 to 2^16 bits, evenly on a log scale.
+pub fn clustered_bits(len: u64) -> Vec<u64> {
+    let (mut random, mut words) = (random(), Vec::new());
+    for density in [0.875, 0.001].into_iter().cycle() {
+        let stretch =
+            (random.random_range(0.0..10.0f64).exp2() as u64).min(len / 64 - words.len() as u64);
+        if stretch == 0 {
+            break;
+        }
+        words.extend((0..stretch).map(|_| random_word(&mut random, density)));
+    }
+    words
+}
+
+/// `count` sorted values below 2^32.
+pub fn sorted_values(count: u64) -> Vec<u64> {
+    let mut random = random();
+    let mut values: Vec<u64> = (0..count).map(|_| random.random::<u32>().into()).collect();
+    values.sort_unstable();
+    values
+}
+
+/// A file of the real data, or `None`, with a warning, if `SFMT_TEST_DATA` is not set.
+fn real(name: &str) -> Option<PathBuf> {
+    let folder = std::env::var_os("SFMT_TEST_DATA");
+    if folder.is_none() {
+        eprintln!("SFMT_TEST_DATA is not set, so the races on {name} are left out");
+    }
+    Some(PathBuf::from(folder?).join(name))
+}
+
+/// The 200 lists of census1881 as one increasing sequence, each list in a range of its own.
+pub fn census() -> Option<Vec<u64>> {
+    let mut archive =
+        zip::ZipArchive::new(std::fs::File::open(real("intsets/census1881.zip")?).unwrap())
+            .unwrap();
+    let mut values = Vec::new();
+    for list in 0..archive.len() {
+        let mut text = String::new();
+        archive.by_index(list).unwrap().read_to_string(&mut text).unwrap();
+        values.extend(
+            text.trim()
+                .split(',')
+                .map(|row| list as u64 * CENSUS_ROWS + row.parse::<u64>().unwrap()),
+        );
+    }
+    Some(values)
+}
+
+pub fn census_bits() -> Option<Vec<u64>> {
+    let positions = census()?;
+    let mut words = vec![0; *positions.last()? as usize / 64 + 1];
+    positions.iter().for_each(|position| words[(position / 64) as usize] |= 1 << (position % 64));
+    Some(words)
+}

@@ -1,0 +1,74 @@
+//! Opening a file, and checking its checksums.
+
+use std::path::Path;
+
+use sfmt::{BitEncoding, BitVector, BitVectorBuilder, Check, File};
+
+use crate::data;
+use crate::harness::{Bench, Contender, Mode, Race, Side, checksum};
+
+const OPENS: u64 = 2000;
+
+pub fn run(bench: &mut Bench) {
+    open(bench);
+    validate(bench);
+}
+
+/// Writes a bitvector that repeats the same 4 MiB, so that files of all sizes begin alike.
+fn write_bits(path: &Path, mebibytes: u64) {
+    let words = data::uniform_bits(1 << 25, 0.5);
+    let mut builder = BitVectorBuilder::new().encoding(BitEncoding::Plain);
+    (0..mebibytes / 4).for_each(|_| builder.push_words(&words, 1 << 25).unwrap());
+    data::write(path, builder.finish().unwrap());
+}
+
+fn open(bench: &mut Bench) {
+    let title = "open, one rank, close";
+    if !bench.wants(title) {
+        return;
+    }
+    let folder = data::scratch();
+    let contenders = [(Side::Ours, "sfmt 4 GiB", 4096), (Side::Peer, "sfmt 4 MiB", 4)].map(
+        |(side, name, mebibytes)| {
+            let path = folder.path().join(name);
+            write_bits(&path, mebibytes);
+            let open_once = move |round: u64| {
+                let bits: BitVector<'_> = File::open(&path).unwrap().column("column").unwrap();
+                // The same place in any of the repeats.
+                let repeat = round * 7919 % (bits.len() >> 25);
+                bits.rank1((repeat << 25) + round * 9973).unwrap()
+                    - repeat * (bits.count_ones() / (bits.len() >> 25))
+            };
+            Contender::whole(side, name, 0, move || checksum((0..OPENS).map(&open_once)))
+        },
+    );
+    bench.race(&Race::whole(title, OPENS, &[(Mode::Whole, Some(2.0))]), contenders.into(), []);
+}
+
+fn validate(bench: &mut Bench) {
+    let title = "validate --quick, 1 GiB, one thread, per KiB";
+    if !bench.wants(title) {
+        return;
+    }
+    let folder = data::scratch();
+    let path = folder.path().join("bits.sfmt");
+    write_bits(&path, 1024);
+    let file = File::open(&path).unwrap();
+    // SAFETY: nothing changes the file while it is mapped.
+    let bytes = unsafe { memmap2::Mmap::map(&std::fs::File::open(&path).unwrap()) }.unwrap();
+    let expected = crc32fast::hash(&bytes);
+    let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
+    let contenders = vec![
+        Contender::whole(Side::Ours, "sfmt", 0, || {
+            one_thread.install(|| file.validate(Check::Quick).is_ok().into())
+        }),
+        Contender::whole(Side::Peer, "crc32fast", 0, || {
+            (crc32fast::hash(&bytes) == expected).into()
+        }),
+    ];
+    bench.race(
+        &Race::whole(title, bytes.len() as u64 / 1024, &[(Mode::Whole, Some(1.2))]),
+        contenders,
+        [],
+    );
+}

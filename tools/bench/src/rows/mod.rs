@@ -1,0 +1,28 @@
+//! The races, one family a file.
+
+mod bits;
+mod container;
+mod elias_fano;
+
+use crate::harness::{Bench, Mode, Targets};
+
+/// No slower than the peer; a batch has no target within the cache.
+const IN_CACHE: Targets<'_> =
+    &[(Mode::Chain, Some(1.0)), (Mode::Loop, Some(1.0)), (Mode::Batch, None)];
+const NO_SLOWER: &[(Mode, Option<f64>); 1] = &[(Mode::Whole, Some(1.0))];
+
+/// No slower than the peer, and a batch within `batch` of it.
+const fn beyond_cache(batch: f64) -> [(Mode, Option<f64>); 3] {
+    [(Mode::Chain, Some(1.0)), (Mode::Loop, Some(1.0)), (Mode::Batch, Some(batch))]
+}
+
+/// The space of a peer that implements `MemSize`.
+fn mem_size(peer: &impl mem_dbg::MemSize) -> u64 {
+    peer.mem_size(mem_dbg::SizeFlags::default()) as u64
+}
+
+pub fn run_all(bench: &mut Bench) {
+    container::run(bench);
+    bits::run(bench);
+    elias_fano::run(bench);
+}

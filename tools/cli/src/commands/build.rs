@@ -1,0 +1,191 @@
+//! `sfmt build`.
+
+use std::path::PathBuf;
+use std::time::Instant;
+
+use clap::builder::PossibleValuesParser;
+use sfmt::{Access, Metadata, StoredColumn};
+use sfmt_formats::Field;
+
+use super::key_and_value;
+use crate::failure::{Failure, InFile, Result};
+use crate::files::{self, NewFile, OpenFile, Reading};
+use crate::inputs::Inputs;
+use crate::kinds::{self, Kind, check_choice};
+use crate::terminal::{self, counted};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The kind of column
+    #[arg(value_parser = PossibleValuesParser::new(kinds::ALL.iter().map(|kind| kind.name)))]
+    kind: String,
+
+    /// Input files, read in order; `-` is standard input. Compressed ones are unpacked
+    #[arg(required = true, value_name = "INPUT")]
+    inputs: Vec<PathBuf>,
+
+    /// The file to write; `-` is standard output
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
+
+    /// The name of the column [default: its kind]
+    #[arg(long, value_name = "COLUMN", value_parser = column_name)]
+    name: Option<String>,
+
+    /// How to store the column [default: a fast encoding that suits the data]
+    #[arg(long, value_name = "E")]
+    pub encoding: Option<String>,
+
+    /// The format of the input [default: recognised by content]
+    #[arg(long, value_name = "FORMAT")]
+    pub from: Option<String>,
+
+    /// Keep the columns that the output file already has
+    #[arg(long)]
+    add: bool,
+
+    /// With --add, replace a column of the same name
+    #[arg(long, requires = "add")]
+    replace: bool,
+
+    /// Attach a key and a value to the column; may be repeated
+    #[arg(long, value_name = "KEY=VALUE", value_parser = key_and_value)]
+    meta: Vec<(String, String)>,
+
+    /// Attach a key and a value to the file; may be repeated
+    #[arg(long, value_name = "KEY=VALUE", value_parser = key_and_value)]
+    file_meta: Vec<(String, String)>,
+
+    /// Read one field of a CSV or TSV file, by its name or its number from 1
+    #[arg(long, value_name = "NAME|NUMBER", help_heading = "Options of some kinds")]
+    pub field: Option<Field>,
+
+    /// The number of bits; zeros fill what the input leaves
+    #[arg(long, value_name = "N", help_heading = "Options of some kinds")]
+    pub length: Option<u64>,
+
+    /// Sort the integers first
+    #[arg(long, help_heading = "Options of some kinds")]
+    pub sort: bool,
+}
+
+fn column_name(name: &str) -> std::result::Result<String, &'static str> {
+    if (1..=255).contains(&name.len()) {
+        Ok(name.to_owned())
+    } else {
+        Err("a name has 1 to 255 bytes")
+    }
+}
+
+impl Args {
+    pub fn inputs(&self) -> Inputs<'_> {
+        Inputs { paths: &self.inputs, format: self.from.as_deref(), field: self.field.as_ref() }
+    }
+
+    fn column_name(&self) -> &str {
+        self.name.as_deref().unwrap_or(&self.kind)
+    }
+
+    fn check(&self, about: &kinds::About) -> Result<()> {
+        check_choice(&self.kind, "--encoding", self.encoding.as_deref(), about.encodings)?;
+        check_choice(&self.kind, "--from", self.from.as_deref(), about.from)?;
+        let given = [
+            ("--field", self.field.is_some()),
+            ("--length", self.length.is_some()),
+            ("--sort", self.sort),
+        ];
+        if let Some((option, _)) =
+            given.iter().find(|(option, given)| *given && !about.options.contains(option))
+        {
+            return Err(Failure::usage(format_args!("{option} does not apply to {}", self.kind)));
+        }
+        if let (Some(_), Some(format @ ("bytes" | "roaring" | "u32le" | "u64le"))) =
+            (&self.field, self.from.as_deref())
+        {
+            return Err(Failure::usage(format_args!(
+                "--field applies to text, and not to --from {format}"
+            )));
+        }
+        if files::is_standard_stream(&self.output) {
+            return if self.add {
+                Err(Failure::usage("--add needs a file, not standard output"))
+            } else {
+                Ok(())
+            };
+        }
+        // Only regular files are opened for the comparison: opening a pipe would disturb it.
+        let is_output = |input: &&PathBuf| {
+            input.is_file() && same_file::is_same_file(input, &self.output).unwrap_or(false)
+        };
+        match self.output.is_file().then(|| self.inputs.iter().find(is_output)).flatten() {
+            Some(input) => Err(Failure::usage(format_args!(
+                "{} is an input, and the output would replace it",
+                input.display()
+            ))),
+            None => Ok(()),
+        }
+    }
+
+    /// With `--add`, the output file as it is now.
+    fn existing(&self) -> Result<Option<OpenFile>> {
+        if !self.add || !self.output.exists() {
+            return Ok(None);
+        }
+        let old = Reading::default().open(&self.output, Access::Mapped)?;
+        if !self.replace && old.file.find(self.column_name()).is_ok() {
+            let (file, column) = (&old.name, self.column_name());
+            return Err(Failure::usage(format_args!(
+                "{file} already has a column {column:?}; use another --name, or --replace"
+            )));
+        }
+        Ok(Some(old))
+    }
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    let kind = kinds::named(&args.kind).expect("the parser allows only known kinds");
+    args.check(&kind.about)?;
+    (kind.build)(args)
+}
+
+pub fn run_as<K: Kind>(args: &Args) -> Result<()> {
+    let start = Instant::now();
+    // Whatever is wrong with the output should be heard of before the work, not after it.
+    args.existing()?;
+    let mut new = NewFile::create(&args.output)?;
+    let column = K::build(args)?;
+
+    let _turn = args.add.then(|| files::lock_folder(&args.output));
+    let (mut file_metadata, kept) = carried_over(args)?;
+    file_metadata.extend(args.file_meta.iter().cloned());
+    let spinner = terminal::spinner("writing");
+    new.writer.set_metadata(&file_metadata).in_file(&new.name)?;
+    kept.iter().try_for_each(|column| new.writer.copy(column)).in_file(&new.name)?;
+    new.writer
+        .add_with_metadata(args.column_name(), &column, &args.meta.iter().cloned().collect())
+        .in_file(&new.name)?;
+    let name = new.name.clone();
+    let file_size = new.finish()?;
+    drop(spinner);
+
+    let (item, bytes) = (K::ABOUT.item, column.size_in_bytes());
+    let per_item = if column.len() == 0 {
+        "-".to_owned()
+    } else {
+        format!("{:.2}", 8.0 * bytes as f64 / column.len() as f64)
+    };
+    terminal::summary(format_args!(
+        "{name}: {}, {bytes} bytes (file {file_size}), {per_item} bits per {item}, {:.2} s",
+        counted(column.len(), item),
+        start.elapsed().as_secs_f64()
+    ));
+    Ok(())
+}
+
+/// The metadata and the columns that `--add` keeps.
+fn carried_over(args: &Args) -> Result<(Metadata, Vec<StoredColumn<'static>>)> {
+    let Some(old) = args.existing()? else { return Ok(Default::default()) };
+    let mut columns = old.intact_columns()?;
+    columns.retain(|column| column.name() != args.column_name());
+    Ok((old.file.metadata().in_file(&old.name)?, columns))
+}

@@ -1,0 +1,114 @@
+//! Errors, and the exit status of each.
+
+use std::fmt::Display;
+use std::io;
+use std::process::ExitCode;
+
+use sfmt::ErrorKind;
+
+use crate::terminal;
+
+pub type Result<T> = std::result::Result<T, Failure>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Status {
+    Done = 0,
+    BadData = 1,
+    Usage = 2,
+    NeedsNewer = 3,
+    System = 4,
+}
+
+impl Status {
+    pub fn of(error: &sfmt::Error) -> Self {
+        match error.kind() {
+            ErrorKind::Io if error.io_error().is_some_and(is_closed_pipe) => Self::Done,
+            ErrorKind::Io => Self::System,
+            ErrorKind::Unsupported => Self::NeedsNewer,
+            ErrorKind::NoSuchColumn | ErrorKind::WrongKind => Self::Usage,
+            _ => Self::BadData,
+        }
+    }
+}
+
+/// Why the command ends early. A closed pipe is one too, with nothing to say and status 0.
+#[derive(Debug)]
+pub struct Failure {
+    pub status: Status,
+    message: Option<String>,
+}
+
+impl Failure {
+    pub fn new(status: Status, message: impl Display) -> Self {
+        Self { status, message: (status != Status::Done).then(|| message.to_string()) }
+    }
+
+    pub fn bad_data(message: impl Display) -> Self {
+        Self::new(Status::BadData, message)
+    }
+
+    pub fn usage(message: impl Display) -> Self {
+        Self::new(Status::Usage, message)
+    }
+
+    pub fn system(message: impl Display) -> Self {
+        Self::new(Status::System, message)
+    }
+
+    /// For failures whose messages are already out.
+    pub fn silent(status: Status) -> Self {
+        Self { status, message: None }
+    }
+
+    pub fn writing_output(error: io::Error) -> Self {
+        let status = if is_closed_pipe(&error) { Status::Done } else { Status::System };
+        Self::new(status, format_args!("cannot write to standard output: {error}"))
+    }
+
+    /// Names the file that the failure is about.
+    pub fn in_file(self, name: &str) -> Self {
+        Self { message: self.message.map(|message| format!("{name}: {message}")), ..self }
+    }
+
+    pub fn message(&self) -> &str {
+        self.message.as_deref().unwrap_or_default()
+    }
+
+    pub fn report(&self) -> ExitCode {
+        if let Some(message) = &self.message {
+            terminal::note(message);
+        }
+        ExitCode::from(self.status as u8)
+    }
+}
+
+fn is_closed_pipe(error: &io::Error) -> bool {
+    error.kind() == io::ErrorKind::BrokenPipe
+}
+
+impl From<sfmt::Error> for Failure {
+    fn from(error: sfmt::Error) -> Self {
+        match error.position() {
+            // The command says where in the input file that item stands.
+            Some(_) => Self::new(Status::of(&error), error.cause()),
+            None => Self::new(Status::of(&error), error),
+        }
+    }
+}
+
+impl From<sfmt_formats::Error> for Failure {
+    fn from(error: sfmt_formats::Error) -> Self {
+        Self::new(if error.is_system() { Status::System } else { Status::BadData }, error)
+    }
+}
+
+/// Names the file in a library error, which leaves that to its caller.
+pub trait InFile<T> {
+    fn in_file(self, name: &str) -> Result<T>;
+}
+
+impl<T> InFile<T> for sfmt::Result<T> {
+    fn in_file(self, name: &str) -> Result<T> {
+        self.map_err(|error| Failure::from(error).in_file(name))
+    }
+}

@@ -1,0 +1,130 @@
+//! The sfmt files that commands read and write.
+
+use std::io;
+use std::path::Path;
+
+use sfmt::{Access, Check, File, StoredColumn, Writer};
+
+use crate::failure::{Failure, InFile, Result};
+use crate::output::Output;
+use crate::terminal;
+
+/// Column names that a message lists before it points to `inspect`.
+const LISTED_NAMES: usize = 10;
+
+/// The option of every command that reads sfmt files.
+#[derive(clap::Args, Default)]
+pub struct Reading {
+    /// Read the file into memory instead of mapping it, as suits a network file system
+    #[arg(long)]
+    in_memory: bool,
+}
+
+impl Reading {
+    /// `access` is what suits the command, and the user may override it.
+    pub fn open(&self, path: &Path, access: Access) -> Result<OpenFile> {
+        let name = name_of(path, "standard input");
+        let file = match is_standard_stream(path) {
+            true => File::from_reader(io::stdin().lock()),
+            false => File::open_with(path, if self.in_memory { Access::InMemory } else { access }),
+        };
+        Ok(OpenFile { file: file.in_file(&name)?, name })
+    }
+}
+
+pub fn is_standard_stream(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+pub fn name_of(path: &Path, stream: &str) -> String {
+    if is_standard_stream(path) { stream.to_owned() } else { path.display().to_string() }
+}
+
+pub struct OpenFile {
+    pub file: File<'static>,
+    pub name: String,
+}
+
+impl OpenFile {
+    /// The column `name`, or the only one.
+    pub fn column(&self, name: Option<&str>) -> Result<StoredColumn<'static>> {
+        let mut columns = self.file.columns();
+        let found = match name {
+            Some(name) => self.file.find(name),
+            None if columns.len() == 1 => columns.next().expect("there is one"),
+            None => return Err(self.choose_among("name a column with -c")),
+        };
+        match found {
+            Err(error) if error.kind() == sfmt::ErrorKind::NoSuchColumn => {
+                Err(self.choose_among(error.cause()))
+            }
+            found => found.in_file(&self.name),
+        }
+    }
+
+    fn choose_among(&self, problem: &str) -> Failure {
+        let columns = self.file.columns();
+        let more =
+            if columns.len() > LISTED_NAMES { ", and more that `sfmt inspect` lists" } else { "" };
+        let names: Vec<_> = columns
+            .take(LISTED_NAMES)
+            .flatten()
+            .map(|column| format!("{:?}", column.name()))
+            .collect();
+        let names = if names.is_empty() { "no columns".to_owned() } else { names.join(", ") };
+        Failure::usage(format_args!("{}: {problem}; the file has {names}{more}", self.name))
+    }
+
+    /// Validates with a progress bar.
+    pub fn validate(&self, check: Check) -> sfmt::Report {
+        let passes = if check == Check::Quick { 1 } else { 2 };
+        let bar =
+            terminal::byte_bar(&format!("checking {}", self.name), Some(self.file.size_in_bytes()));
+        self.file.validate_with_progress(check, |bytes| bar.inc(bytes / passes))
+    }
+
+    /// Every column, once the whole file has passed its checksums.
+    pub fn intact_columns(&self) -> Result<Vec<StoredColumn<'static>>> {
+        self.validate(Check::Quick).into_result().in_file(&self.name)?;
+        self.file.columns().collect::<sfmt::Result<_>>().in_file(&self.name)
+    }
+}
+
+/// The file that a command writes.
+pub struct NewFile {
+    pub writer: Writer<'static>,
+    pub name: String,
+}
+
+impl NewFile {
+    pub fn create(path: &Path) -> Result<Self> {
+        let name = name_of(path, "standard output");
+        if is_standard_stream(path) {
+            Output::new().refuse_terminal()?;
+            return Ok(Self { writer: Writer::new(io::stdout()), name });
+        }
+        Ok(Self { writer: Writer::create(path).in_file(&name)?, name })
+    }
+
+    /// Returns the size of the file.
+    pub fn finish(self) -> Result<u64> {
+        self.writer.finish().in_file(&self.name)
+    }
+}
+
+/// Makes commands that rewrite a file in the folder of `path` take turns, so that none loses the
+/// work of another. The folder is locked because the file itself is replaced. Where the system
+/// has no such lock, the result is `None`.
+pub fn lock_folder(path: &Path) -> Option<std::fs::File> {
+    #[cfg(unix)]
+    {
+        let path = std::fs::canonicalize(path).or_else(|_| std::path::absolute(path)).ok()?;
+        let folder = std::fs::File::open(path.parent()?).ok()?;
+        rustix::fs::flock(&folder, rustix::fs::FlockOperation::LockExclusive).ok().map(|()| folder)
+    }
+    #[cfg(not(unix))]
+    {
+        let _ = path;
+        None
+    }
+}

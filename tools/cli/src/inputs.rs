@@ -1,0 +1,107 @@
+//! The input files of a build, read one after the other under one progress bar.
+
+use std::io::{self, BufRead};
+use std::path::PathBuf;
+
+use sfmt_formats::{Field, Input, IntegerFormat, Source};
+
+use crate::failure::{Failure, Result, Status};
+use crate::terminal;
+
+/// The formats that [`Inputs::integers`] reads.
+pub const INTEGER_FORMATS: &[&str] = &["text", "u32le", "u64le", "roaring"];
+
+pub struct Inputs<'a> {
+    pub paths: &'a [PathBuf],
+    pub format: Option<&'a str>,
+    pub field: Option<&'a Field>,
+}
+
+impl Inputs<'_> {
+    /// Calls `read` with each input in turn.
+    pub fn for_each(&self, mut read: impl FnMut(Input) -> Result<()>) -> Result<()> {
+        let size = |path: &PathBuf| {
+            std::fs::metadata(path)
+                .ok()
+                .filter(|status| status.is_file())
+                .map(|status| status.len())
+        };
+        let bar = terminal::byte_bar("reading", self.paths.iter().map(size).sum());
+        for path in self.paths {
+            let bar = bar.clone();
+            read(
+                Input::open(path)?
+                    .on_progress(move |bytes| bar.inc(bytes))
+                    .on_note(|note| terminal::note(note)),
+            )?;
+        }
+        Ok(())
+    }
+
+    /// Gives `push` every integer of every input. If it finds fault with one, the message says where.
+    pub fn integers(&self, mut push: impl FnMut(u64) -> Result<()>) -> Result<()> {
+        self.for_each(|input| self.integers_of(input.unpack()?, &mut push))
+    }
+
+    pub fn integers_of(
+        &self,
+        mut source: Source,
+        mut push: impl FnMut(u64) -> Result<()>,
+    ) -> Result<()> {
+        let format = match self.format {
+            Some("u32le") => IntegerFormat::U32Le,
+            Some("u64le") => IntegerFormat::U64Le,
+            Some("roaring") => IntegerFormat::Roaring,
+            None | Some("positions") if self.field.is_none() && source.is_roaring()? => {
+                IntegerFormat::Roaring
+            }
+            _ => IntegerFormat::Text { field: self.field.cloned() },
+        };
+        let mut integers = source.integers(format)?;
+        while let Some(value) = integers.next_value()? {
+            push(value).map_err(|failure| match failure.status {
+                Status::BadData => integers.error(failure.message()).into(),
+                _ => failure,
+            })?;
+        }
+        Ok(())
+    }
+
+    /// Gives `push` every line of every input or, with `--from nul`, every zero-terminated string.
+    pub fn strings(&self, mut push: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
+        self.for_each(|input| {
+            if self.format == Some("nul") {
+                let name = input.name().to_owned();
+                return input.into_raw().split(0).try_for_each(|string| {
+                    push(&string.map_err(|error| cannot_read(&name, &error))?)
+                });
+            }
+            let mut lines = input.unpack()?.lines()?;
+            while let Some(line) = lines.next_line()? {
+                push(line)?;
+            }
+            Ok(())
+        })
+    }
+
+    /// Gives `read` the bytes of every input, exactly as they are.
+    pub fn raw_bytes(&self, mut read: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
+        self.for_each(|input| {
+            let name = input.name().to_owned();
+            let mut stream = input.into_raw();
+            loop {
+                let size = match stream.fill_buf() {
+                    Ok([]) => return Ok(()),
+                    Ok(bytes) => read(bytes).map(|()| bytes.len())?,
+                    Err(error) if error.kind() == io::ErrorKind::Interrupted => 0,
+                    Err(error) => return Err(cannot_read(&name, &error)),
+                };
+                stream.consume(size);
+            }
+        })
+    }
+}
+
+fn cannot_read(name: &str, error: &io::Error) -> Failure {
+    Failure::system(format_args!("{name}: cannot read the file: {error}"))
+}

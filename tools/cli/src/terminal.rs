@@ -1,0 +1,82 @@
+//! Standard error: notes, progress bars, and users' text made harmless.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::sync::LazyLock;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use indicatif::{MultiProgress, ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
+
+static QUIET: AtomicBool = AtomicBool::new(false);
+/// Draws only if standard error is a terminal.
+static BARS: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);
+
+pub fn set_quiet(quiet: bool) {
+    QUIET.store(quiet, Ordering::Relaxed);
+    if quiet {
+        BARS.set_draw_target(ProgressDrawTarget::hidden());
+    }
+}
+
+fn print_line(line: &str) {
+    // With standard error closed there is nobody left to tell.
+    let _ = BARS.suspend(|| writeln!(io::stderr(), "{}", escaped(line)));
+}
+
+/// An error, or something that the user should know, such as a skipped header.
+pub fn note(message: impl Display) {
+    print_line(&format!("sfmt: {message}"));
+}
+
+/// The line that a job ends with.
+pub fn summary(line: impl Display) {
+    if !QUIET.load(Ordering::Relaxed) {
+        print_line(&line.to_string());
+    }
+}
+
+/// `text` with the characters that could steer a terminal, or reorder a line, written as escapes.
+pub fn escaped(text: &str) -> String {
+    let mut plain = String::with_capacity(text.len());
+    for character in text.chars() {
+        if character.is_control()
+            || matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+        {
+            plain.extend(character.escape_default());
+        } else {
+            plain.push(character);
+        }
+    }
+    plain
+}
+
+/// A bar over `total` bytes, or a count of bytes if the total is unknown. It goes when dropped.
+pub fn byte_bar(label: &str, total: Option<u64>) -> ProgressBar {
+    match total {
+        Some(_) => bar(label, total, "{msg} {wide_bar} {bytes}/{total_bytes}, {eta} left"),
+        None => bar(label, None, "{spinner} {msg} {bytes}"),
+    }
+}
+
+/// A sign of life for a step of unknown length.
+pub fn spinner(label: &str) -> ProgressBar {
+    bar(label, None, "{spinner} {msg} {elapsed}")
+}
+
+fn bar(label: &str, total: Option<u64>, template: &str) -> ProgressBar {
+    let style = ProgressStyle::with_template(template).expect("the template is valid");
+    let bar = total.map_or_else(ProgressBar::no_length, ProgressBar::new);
+    let bar = BARS.add(
+        bar.with_style(style).with_message(escaped(label)).with_finish(ProgressFinish::AndClear),
+    );
+    if !bar.is_hidden() {
+        bar.enable_steady_tick(Duration::from_millis(200));
+    }
+    bar
+}
+
+/// `count` and `noun`, in the plural where it should be.
+pub fn counted(count: u64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
