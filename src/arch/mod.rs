@@ -179,6 +179,16 @@ pub(crate) fn choose(
     if left >= right { at_least } else { otherwise }
 }
 
+/// `value`, hidden from the optimiser. It keeps a few popcounts from being turned into vector code
+/// with twice their latency.
+#[inline(always)]
+pub(crate) fn scalar(value: u64) -> u64 {
+    #[cfg(target_arch = "x86_64")]
+    return x86::opaque(value);
+    #[cfg(not(target_arch = "x86_64"))]
+    value
+}
+
 /// Asks for the cache line of `items[index]`. The index may be out of range.
 #[inline(always)]
 pub(crate) fn prefetch<T>(items: &[T], index: u64) {

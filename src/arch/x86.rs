@@ -118,6 +118,15 @@ pub(super) fn choose(
     (first, second)
 }
 
+#[inline(always)]
+pub(super) fn opaque(mut value: u64) -> u64 {
+    // SAFETY: the assembly is a comment.
+    unsafe {
+        std::arch::asm!("/* {} */", inout(reg) value, options(pure, nomem, nostack, preserves_flags))
+    };
+    value
+}
+
 /// Whether `pdep` is one fast instruction.
 pub(super) fn has_fast_pdep() -> bool {
     #[allow(unused_unsafe, reason = "CPUID is a safe function from Rust 1.94 on")]

@@ -18,6 +18,14 @@ pub(super) struct AtomicFile {
 
 impl AtomicFile {
     pub fn create(path: &Path) -> io::Result<Self> {
+        if path
+            .as_os_str()
+            .as_encoded_bytes()
+            .last()
+            .is_some_and(|&last| std::path::is_separator(last.into()))
+        {
+            return Err(io::ErrorKind::IsADirectory.into());
+        }
         let target = follow_links(path)?;
         let (file, temporary) = match unnamed::create(folder_of(&target)) {
             Some(file) => (file, None),

@@ -13,7 +13,7 @@ use zerocopy::IntoBytes;
 
 use super::stream::word_at;
 use super::{Bits, checked_len, popcount};
-use crate::arch::{Count, Cpu, WINDOW, Word, batch, prefetch};
+use crate::arch::{Count, Cpu, WINDOW, Word, batch, prefetch, scalar};
 use crate::container::{Buffer, Layout, Section};
 use crate::error::{Result, ensure_intact};
 
@@ -115,7 +115,7 @@ impl Bits for Plain<'_> {
         let (Some(words), Some(count), Some(base)) = parts else { return 0 };
         let mut between = 0;
         for (word, mask) in words.iter().zip(&HALF_MASKS.0[(position % BLOCK_BITS) as usize]) {
-            between += popcount(word.get() & mask);
+            between += scalar(popcount(word.get() & mask));
         }
         let at_anchor = base.get().wrapping_add(count.get().wrapping_sub(base.get() as u16).into());
         // In the upper half of a block, this subtracts `between`.

@@ -1,0 +1,132 @@
+//! The safety contract, for every kind: any bytes are safe, `validate` finds any change, and what
+//! passes the full check is consistent.
+
+use sfmt::{Check, ErrorKind, File};
+
+use crate::kinds::{self, Subject};
+use crate::support::raw::{self, Section};
+
+/// Runs `test` on every sample, in parallel, and names the sample of any failure.
+fn for_each_sample(test: impl Fn(&Subject, &[u8]) + Sync) {
+    let test = &test;
+    std::thread::scope(|scope| {
+        for subject in kinds::ALL {
+            for (name, bytes) in (subject.samples)() {
+                let thread = std::thread::Builder::new().name(name.to_owned());
+                thread.spawn_scoped(scope, move || test(subject, &bytes)).unwrap();
+            }
+        }
+    });
+}
+
+/// Every copy of `bytes` with one byte changed in one of a few ways.
+fn changes(bytes: &[u8]) -> impl Iterator<Item = (usize, Vec<u8>)> {
+    (0..bytes.len()).flat_map(move |at| {
+        let mut values = vec![bytes[at] ^ 0x01, bytes[at] ^ 0xff, bytes[at].rotate_left(1), 0];
+        values.retain(|&value| value != bytes[at]);
+        values
+            .into_iter()
+            .map(move |value| (at, [&bytes[..at], &[value], &bytes[at + 1..]].concat()))
+    })
+}
+
+/// Does all that a user could. Returns whether the file passed `check`.
+fn use_fully(subject: &Subject, bytes: &[u8], check: Check) -> bool {
+    let Ok(file) = File::from_bytes(bytes) else { return false };
+    let passed = file.validate(check).is_ok();
+    let _ = file.metadata();
+    for column in file.columns().flatten() {
+        let _ = (column.describe(), column.metadata(), file.find(column.name()));
+        let _ = sfmt::Writer::new(std::io::sink()).copy(&column);
+        if passed && check == Check::Full {
+            (subject.exercise)(&column, Some(&Section::first(bytes))).unwrap();
+        } else {
+            let _ = (subject.exercise)(&column, None);
+        }
+    }
+    passed
+}
+
+#[test]
+fn a_file_cut_at_any_length_is_reported_as_cut_short() {
+    for_each_sample(|_, bytes| {
+        for len in 1..bytes.len() {
+            assert_eq!(
+                File::from_bytes(&bytes[..len]).unwrap_err().kind(),
+                ErrorKind::Truncated,
+                "at {len}"
+            );
+        }
+    });
+}
+
+#[test]
+fn any_changed_byte_is_safe_and_is_found_by_the_quick_check() {
+    for_each_sample(|subject, bytes| {
+        for (at, changed) in changes(bytes) {
+            assert!(
+                !use_fully(subject, &changed, Check::Quick),
+                "a change of byte {at} went unnoticed"
+            );
+        }
+    });
+}
+
+#[test]
+fn with_fresh_checksums_a_change_is_safe_and_either_found_or_consistent() {
+    for_each_sample(|subject, bytes| {
+        let (mut found, mut consistent) = (0, 0);
+        for (_, mut changed) in changes(bytes) {
+            raw::reseal(&mut changed);
+            if changed != bytes {
+                *if use_fully(subject, &changed, Check::Full) {
+                    &mut consistent
+                } else {
+                    &mut found
+                } += 1;
+            }
+        }
+        // Both must occur, or resealing would have been the only thing tested.
+        assert!(found > 0 && consistent > 0, "{found} found and {consistent} consistent");
+    });
+}
+
+#[test]
+fn extreme_lengths_and_parameters_are_safe() {
+    for_each_sample(|subject, bytes| {
+        for entry in 0..raw::tables(bytes).unwrap().entries.len() / raw::ENTRY {
+            for field in (raw::field::OFFSET..raw::field::PARAMETERS + 48).step_by(8) {
+                for value in
+                    [0, 63, 64, 65, 1 << 32, (1 << 40) - 1, 1 << 63, u64::MAX - 63, u64::MAX]
+                {
+                    use_fully(
+                        subject,
+                        &raw::forged(bytes, entry, field, &value.to_le_bytes()),
+                        Check::Full,
+                    );
+                }
+            }
+        }
+    });
+}
+
+#[test]
+fn sections_full_of_zeros_ones_or_noise_are_safe() {
+    use rand::RngCore;
+    for_each_sample(|subject, bytes| {
+        for entry in raw::tables(bytes).unwrap().entries.step_by(raw::ENTRY) {
+            let [start, size] = [raw::field::OFFSET, raw::field::SIZE]
+                .map(|field| raw::int(bytes, entry + field, 8) as usize);
+            for seed in 0..20 {
+                let mut changed = bytes.to_vec();
+                match (seed, &mut changed[start..start + size]) {
+                    (0, data) => data.fill(0),
+                    (1, data) => data.fill(0xff),
+                    (_, data) => crate::support::random(seed).fill_bytes(data),
+                }
+                raw::reseal(&mut changed);
+                use_fully(subject, &changed, Check::Full);
+            }
+        }
+    });
+}

@@ -1,0 +1,252 @@
+use proptest::prelude::*;
+use rand::RngCore;
+use sfmt::{BitEncoding, BitVector, BitVectorBuilder, Column, ErrorKind, MAX_LEN};
+
+use super::Subject;
+use crate::support::raw::Section;
+use crate::support::{Expect, at, file_of, probes, random, seeded, stored};
+
+const ENCODINGS: [(BitEncoding, &str); 2] =
+    [(BitEncoding::Plain, "bitvector-plain"), (BitEncoding::Interleaved, "bitvector-interleaved")];
+
+pub const SUBJECT: Subject = Subject {
+    kind: "bitvector",
+    samples: || {
+        let bits = stretches(1, &[(300, 128), (900, 0), (200, 256), (333, 10)]);
+        ENCODINGS.map(|(encoding, name)| (name, file_of(build(&bits, encoding)))).into()
+    },
+    examples: || {
+        let bits: Vec<bool> =
+            (0..600).map(|position| [1, 4, 5, 70, 599].contains(&position)).collect();
+        ENCODINGS.map(|(encoding, _)| file_of(build(&bits, encoding))).into()
+    },
+    exercise: |column, section| {
+        let view = column.open()?;
+        match section {
+            Some(section) => agree(&view, &decode(section), Expect::Right),
+            None => agree(&view, &[true, false].repeat(20), Expect::Anything),
+        }
+        Ok(())
+    },
+};
+
+pub fn decode(section: &Section<'_>) -> Vec<bool> {
+    match section.encoding.as_str() {
+        "plain" => (0..section.len).map(|position| section.bit(position)).collect(),
+        _ => (0..section.len)
+            .map(|position| section.bit(position / 448 * 512 + 64 + position % 448))
+            .collect(),
+    }
+}
+
+/// Stretches of the given lengths, and densities in 256ths.
+fn stretches(seed: u64, stretches: &[(usize, u32)]) -> Vec<bool> {
+    let mut random = random(seed);
+    let densities = stretches.iter().flat_map(|&(len, density)| std::iter::repeat_n(density, len));
+    densities.map(|density| random.next_u32() % 256 < density).collect()
+}
+
+fn build(bits: &[bool], encoding: BitEncoding) -> BitVector<'static> {
+    let mut builder = BitVectorBuilder::new().encoding(encoding);
+    bits.iter().for_each(|&bit| builder.push(bit).unwrap());
+    builder.finish().unwrap()
+}
+
+fn agree(view: &BitVector<'_>, bits: &[bool], expect: Expect) {
+    let len = bits.len() as u64;
+    let (ones, zeros): (Vec<u64>, Vec<u64>) =
+        (0..len).partition(|&position| bits[position as usize]);
+    let below =
+        |positions: &[u64], end: u64| positions.partition_point(|&position| position < end) as u64;
+    expect.eq(
+        "sizes",
+        (view.len(), view.count_ones(), view.count_zeros()),
+        (len, ones.len() as u64, zeros.len() as u64),
+    );
+
+    let places = probes(view.len());
+    expect.queries("get", &places, |i| view.get(i), |q, a| view.get_many(q, a), |i| at(bits, i));
+    expect.queries(
+        "rank1",
+        &places,
+        |i| view.rank1(i),
+        |q, a| view.rank1_many(q, a),
+        |i| (i <= len).then(|| below(&ones, i)),
+    );
+    expect.queries(
+        "rank0",
+        &places,
+        |i| view.rank0(i),
+        |q, a| view.rank0_many(q, a),
+        |i| (i <= len).then(|| below(&zeros, i)),
+    );
+    expect.queries(
+        "next_one",
+        &places,
+        |i| view.next_one(i),
+        |q, a| view.next_one_many(q, a),
+        |i| at(&ones, below(&ones, i)),
+    );
+    let prev_one = |i: u64| at(&ones, below(&ones, i.saturating_add(1)).checked_sub(1)?);
+    expect.queries(
+        "prev_one",
+        &places,
+        |i| view.prev_one(i),
+        |q, a| view.prev_one_many(q, a),
+        prev_one,
+    );
+    let ks = probes(view.count_ones());
+    expect.queries(
+        "select1",
+        &ks,
+        |k| view.select1(k),
+        |q, a| view.select1_many(q, a),
+        |k| at(&ones, k),
+    );
+    let ks = probes(view.count_zeros());
+    expect.queries(
+        "select0",
+        &ks,
+        |k| view.select0(k),
+        |q, a| view.select0_many(q, a),
+        |k| at(&zeros, k),
+    );
+
+    let most = bits.len() + 5000;
+    expect.eq("ones", &view.ones().take(most).collect::<Vec<_>>(), &ones);
+    expect.eq(
+        "every 7th one",
+        view.ones().step_by(7).take(most).collect(),
+        ones.iter().copied().step_by(7).collect::<Vec<_>>(),
+    );
+    let words =
+        bits.chunks(64).map(|chunk| chunk.iter().rfold(0, |word, &bit| word << 1 | u64::from(bit)));
+    expect.eq("words", view.words().take(most).collect(), words.collect::<Vec<_>>());
+}
+
+fn check_all_encodings(bits: &[bool]) {
+    for (encoding, _) in ENCODINGS {
+        let view = stored(build(bits, encoding));
+        assert_eq!(view.encoding(), encoding);
+        agree(&view, bits, Expect::Right);
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(40))]
+
+    #[test]
+    fn uneven_bits_agree_with_the_model(
+        seed: u64,
+        parts in prop::collection::vec((prop_oneof![0..700usize, 0..40_000usize], prop::sample::select(&[0, 1, 8, 128, 250, 256][..])), 0..10),
+    ) {
+        check_all_encodings(&stretches(seed, &parts));
+    }
+
+    #[test]
+    fn every_way_of_pushing_gives_the_same_bytes(parts in prop::collection::vec((any::<[u64; 3]>(), 0..=192u64, any::<bool>(), 0..300u64), 0..8)) {
+        let (mut builder, mut bits) = (BitVectorBuilder::new(), Vec::new());
+        for (words, count, bit, run) in parts {
+            builder.push_words(&words, count).unwrap();
+            builder.push_run(bit, run).unwrap();
+            bits.extend((0..count).map(|index| words[index as usize / 64] >> (index % 64) & 1 == 1));
+            bits.extend((0..run).map(|_| bit));
+        }
+        let ones: Vec<u64> = (0..).zip(&bits).filter_map(|(position, &bit)| bit.then_some(position)).collect();
+        let built = builder.finish().unwrap();
+        prop_assert_eq!(file_of(&built), file_of(build(&bits, built.encoding())));
+        prop_assert_eq!(file_of(&built), file_of(BitVector::from_positions(&ones, bits.len() as u64).unwrap()));
+    }
+}
+
+#[test]
+fn lengths_around_each_block_size_keep_their_padding_out() {
+    for size in [1, 10, 64, 256, 448, 512, 896, 16_384, 65_536] {
+        for len in [size - 1, size, size + 1] {
+            check_all_encodings(&vec![false; len]);
+            check_all_encodings(&vec![true; len]);
+        }
+    }
+}
+
+#[test]
+fn several_build_tasks_and_long_gaps_agree_with_the_model() {
+    check_all_encodings(&stretches(
+        2,
+        &[(3_000_000, 128), (4_000_000, 0), (5, 256), (2_000_000, 256), (400_000, 1)],
+    ));
+}
+
+#[test]
+fn a_full_word_with_length_one_is_one_one() {
+    agree(&stored(BitVector::from_words(&[u64::MAX], 1).unwrap()), &[true], Expect::Right);
+}
+
+#[test]
+fn plain_bits_are_contiguous() {
+    let bits = stretches(3, &[(2000, 128)]);
+    let plain = stored(build(&bits, BitEncoding::Plain));
+    let bytes = plain.as_bytes().unwrap();
+    assert!(bits.iter().enumerate().all(|(position, &bit)| (bytes[position / 8]
+        >> (position % 8)
+        & 1
+        == 1)
+        == bit));
+    assert_eq!(bytes.as_ptr().addr() % 64, 0);
+    assert_eq!(build(&bits, BitEncoding::Interleaved).as_bytes(), None);
+}
+
+#[test]
+fn overhead_stays_within_its_bound_at_any_density() {
+    for density in [0, 1, 3, 30, 64, 65, 128, 129, 200, 256] {
+        let bits = stretches(4, &[(700_000, density), (348_576, density / 2)]);
+        let overhead = |encoding| {
+            8.0 * build(&bits, encoding).size_in_bytes() as f64 / bits.len() as f64 - 1.0
+        };
+        assert!(overhead(BitEncoding::Plain) <= 0.0405, "{density}");
+        assert!(overhead(BitEncoding::Interleaved) <= 0.20, "{density}");
+    }
+}
+
+#[test]
+fn bad_input_is_an_error() {
+    let errors = [
+        (BitVector::from_words(&[0], 65), "1 words do not hold 65 bits"),
+        (BitVector::from_positions(&[5, 5], 10), "5 comes after 5"),
+        (
+            BitVector::from_positions(&[10], 10),
+            "the length is 10, and there is a bit at position 10",
+        ),
+        (BitVector::from_positions(&[u64::MAX], u64::MAX), "fewer than 2^40 bits"),
+        (BitVector::from_positions(&[], MAX_LEN + 1), "fewer than 2^40 bits"),
+    ];
+    for (result, cause) in errors {
+        let error = result.unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::InvalidInput);
+        assert!(error.to_string().contains(cause), "{error}");
+    }
+}
+
+#[test]
+#[ignore = "needs 2 GiB of memory"]
+fn more_than_two_to_the_32_ones_are_exact() {
+    let (holes, len) = ([(1 << 31) - 1, 1 << 31, (1 << 32) - 1, 1 << 32], (1 << 32) + 104);
+    for (encoding, _) in ENCODINGS {
+        let mut builder = BitVectorBuilder::new().encoding(encoding);
+        for (bit, count) in
+            [(true, (1 << 31) - 1), (false, 2), (true, (1 << 31) - 2), (false, 2), (true, 103)]
+        {
+            builder.push_run(bit, count).unwrap();
+        }
+        let bits = stored(builder.finish().unwrap());
+        assert_eq!((bits.len(), bits.count_ones()), (len, (1 << 32) + 100));
+        assert_eq!([0, 1, 2, 3].map(|k| bits.select0(k).unwrap()), holes);
+        for position in
+            [1 << 31, 1 << 32, len - 70].into_iter().flat_map(|center| center - 70..center + 70)
+        {
+            let rank = position - holes.iter().filter(|&&hole| hole < position).count() as u64;
+            assert_eq!(bits.rank1(position), Some(rank));
+            assert_eq!(bits.select1(rank), (position..).find(|position| !holes.contains(position)));
+        }
+    }
+}

@@ -1,0 +1,24 @@
+//! Each kind's model, samples and own tests. A line in `ALL` joins a kind to the shared tests.
+
+mod bitvector;
+mod elias_fano;
+mod ints;
+mod strings;
+
+use sfmt::StoredColumn;
+
+use crate::support::raw::Section;
+
+pub const ALL: &[Subject] =
+    &[bitvector::SUBJECT, elias_fano::SUBJECT, ints::SUBJECT, strings::SUBJECT];
+
+pub struct Subject {
+    pub kind: &'static str,
+    /// Small files that reach every encoding, by the name of their golden file.
+    pub samples: fn() -> Vec<(&'static str, Vec<u8>)>,
+    /// The files of the worked examples on the kind's page.
+    pub examples: fn() -> Vec<Vec<u8>>,
+    /// Opens the column and runs every query. Given its section, it also decodes that naively, and
+    /// holds the answers to the result.
+    pub exercise: fn(&StoredColumn<'_>, Option<&Section<'_>>) -> sfmt::Result<()>,
+}

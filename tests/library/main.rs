@@ -1,0 +1,8 @@
+//! Tests through the public API. They are one program, so that they share `support` and link once.
+
+mod container;
+mod damaged_bytes;
+mod kinds;
+mod specification;
+mod support;
+mod writing;

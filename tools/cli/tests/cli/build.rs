@@ -1,0 +1,148 @@
+//! What `build` does for every kind.
+
+use std::io::Write;
+
+use crate::support::{Folder, Run, lines};
+
+#[test]
+fn a_build_ends_with_one_line_on_standard_error() {
+    let folder = Folder::new();
+    let run = folder.build("ints", "1 2 3");
+    assert!(run.stdout.is_empty() && run.stderr.lines().count() == 1);
+    run.notes("f: 3 values, 16 bytes (file 384), 42.67 bits per value, ");
+    assert_eq!(folder.build("ints --quiet", "1 2 3").stderr, "");
+}
+
+#[test]
+fn several_inputs_are_read_in_order_and_unpacked() {
+    let folder = Folder::new();
+    let mut packed = flate2::write::GzEncoder::new(Vec::new(), Default::default());
+    packed.write_all(b"id\n2\n3").unwrap();
+    let packed = packed.finish().unwrap();
+    folder.write("a", "1");
+    folder.write("b", &packed);
+    folder.pipe("build ints a b - -o f", "4").done().notes("header");
+    assert_eq!(folder.run("dump f").text(), "1\n2\n3\n4\n");
+    folder.pipe("build ints - -o f", &packed[..packed.len() - 3]).fails(1, "cut short");
+}
+
+#[test]
+fn threads_and_cpu_paths_give_the_same_bytes() {
+    let folder = Folder::new();
+    for count in [3, 300_000] {
+        folder.write("in", lines((0..count).map(|index| index * 37 + index % 29)));
+        for kind in [
+            "elias-fano --sort",
+            "bitvector --from positions",
+            "bitvector --from positions --encoding plain",
+            "ints",
+        ] {
+            let files = [("1", ""), ("2", "portable"), ("8", "popcnt")].map(|(threads, path)| {
+                let mut command =
+                    folder.command(&format!("build {kind} in -o - --threads {threads}"));
+                Run::of(command.env("SFMT_CPU", path), b"").done().stdout
+            });
+            assert!(files[0] == files[1] && files[1] == files[2], "{kind}");
+        }
+    }
+}
+
+#[test]
+fn the_version_names_the_cpu_path() {
+    let folder = Folder::new();
+    assert!(
+        Run::of(folder.command("--version").env("SFMT_CPU", "portable"), b"")
+            .text()
+            .ends_with("(format 1.0, cpu path portable)\n")
+    );
+    Run::of(folder.command("--version").env("SFMT_CPU", "turbo"), b"")
+        .done()
+        .notes("names no path");
+}
+
+#[test]
+fn add_keeps_the_other_columns_and_their_metadata() {
+    let folder = Folder::new();
+    folder.build("ints --add --meta unit=bp --file-meta run=7", "1 2");
+    folder.build("strings --add --name names", "a\nb");
+    folder.pipe("build ints - -o f --add", "3").fails(2, "already has a column \"ints\"");
+    let json = folder.run("inspect f --json").done().json();
+    assert_eq!(
+        (&json["metadata"]["run"], &json["columns"][0]["metadata"]["unit"]),
+        (&"7".into(), &"bp".into())
+    );
+    folder.build("ints --add --replace", "3");
+    assert_eq!(
+        folder.run("dump f -c ints").text() + &folder.run("dump f -c names").text(),
+        "3\na\nb\n"
+    );
+
+    folder.write("notes", "not an index");
+    folder.pipe("build ints - -o notes --add", "1").fails(1, "not an sfmt file");
+    assert_eq!(folder.read("notes"), b"not an index");
+}
+
+#[cfg(unix)]
+#[test]
+fn adds_at_the_same_time_lose_nothing() {
+    let folder = Folder::new();
+    std::thread::scope(|scope| {
+        for number in 0..8 {
+            let folder = &folder;
+            scope.spawn(move || folder.build(&format!("ints --add --name n{number}"), "1"));
+        }
+    });
+    assert_eq!(
+        folder.run("inspect f --json").done().json()["columns"].as_array().unwrap().len(),
+        8
+    );
+}
+
+#[test]
+fn a_failed_or_killed_build_leaves_the_old_file() {
+    let folder = Folder::new();
+    folder.build("ints", "1 2 3");
+    let old = folder.read("f");
+    folder.pipe("build ints - -o f", "4\n-5\n").fails(1, "standard input").notes("line 2");
+    assert_eq!(folder.names(), ["f"]);
+
+    let mut child = folder.command("build ints - -o f").spawn().unwrap();
+    // More than a pipe holds, so the build has begun once this returns.
+    child.stdin.as_mut().unwrap().write_all(lines(0..200_000).as_bytes()).unwrap();
+    child.kill().unwrap();
+    child.wait().unwrap();
+    assert_eq!(folder.read("f"), old);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_full_disk_is_status_4() {
+    Folder::new().pipe("build ints - -o /dev/full", "1").fails(4, "/dev/full: cannot write");
+}
+
+#[test]
+fn wrong_usage_is_status_2_and_a_refused_read_status_4() {
+    let folder = Folder::new();
+    folder.write("in", "1");
+    for (arguments, words) in [
+        ("build hologram in -o f", "elias-fano"),
+        ("build ints in -o f --encoding zip", "it has packed"),
+        ("build strings in -o f --from roaring", "it has text"),
+        ("build ints in -o f --sort", "--sort does not apply to ints"),
+        ("build ints in -o f --meta nothing", "KEY=VALUE"),
+        ("build ints in -o f --threads 0", "--threads"),
+        ("build ints in -o ./in", "is an input"),
+        ("build ints in -o - --add", "--add needs a file"),
+    ] {
+        folder.run(arguments).fails(2, words);
+    }
+    folder.run("build ints missing -o f").fails(4, "missing");
+    folder.run("build ints . -o f").fails(4, "directory");
+    folder.run("build ints in -o missing/f").fails(4, "missing/f: cannot create");
+    assert_eq!(folder.names(), ["in"]);
+}
+
+#[test]
+fn completions_know_the_kinds() {
+    assert!(Folder::new().run("completions bash").text().contains("elias-fano"));
+}
