@@ -26,6 +26,8 @@ pub enum ErrorKind {
     NoSuchColumn,
     /// The column is of another kind than the one asked for.
     WrongKind,
+    /// The column's encoding cannot answer the query.
+    WrongEncoding,
     /// A builder or writer was given something that it cannot store.
     InvalidInput,
 }

@@ -27,6 +27,10 @@
 //! | [`BitVector`] | bits, with rank and select |
 //! | [`EliasFano`] | non-decreasing integers, with search by value |
 //! | [`Ints`] | integers in any order |
+//! | [`PrefixSums`] | integers with the sums of their prefixes |
+//! | [`Permutation`] | a permutation and its inverse |
+//! | [`SymbolVector`] | three or four symbols, with rank and select |
+//! | [`Wavelet`] | any symbols, with rank, select and range queries |
 //! | [`Strings`] | byte strings |
 //!
 //! # Conventions
@@ -54,6 +58,7 @@ mod container;
 mod error;
 mod ints;
 mod keys;
+mod sequences;
 
 pub use arch::cpu_path;
 pub use bitmaps::{BitEncoding, BitVector, BitVectorBuilder, Ones};
@@ -64,5 +69,9 @@ pub use container::{
 };
 pub use error::{Error, ErrorKind, Result};
 pub use ints::elias_fano::{EliasFano, EliasFanoBuilder, EliasFanoCursor, EliasFanoIter};
-pub use ints::{Ints, IntsBuilder};
+pub use ints::permutation::{Permutation, PermutationBuilder};
+pub use ints::prefix_sums::{PrefixSums, PrefixSumsBuilder, SumEncoding};
+pub use ints::{IntEncoding, Ints, IntsBuilder};
 pub use keys::{Strings, StringsBuilder};
+pub use sequences::wavelet::{Wavelet, WaveletBuilder, WaveletEncoding};
+pub use sequences::{SymbolEncoding, SymbolVector};

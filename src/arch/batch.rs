@@ -63,3 +63,26 @@ pub(crate) fn four_stages<Q: Copy, S: Copy + Default, T: Copy + Default, A: Clon
         }
     }
 }
+
+/// Advances walks of unequal length in turn, `LANES` at a time. `touch` prefetches what the next
+/// `step` of a walk reads, and `step` returns false when the walk has ended.
+#[inline(always)]
+pub(crate) fn lanes<const LANES: usize, W>(
+    mut walks: impl Iterator<Item = W>,
+    touch: impl Fn(&W),
+    mut step: impl FnMut(&mut W) -> bool,
+) {
+    let mut active: Vec<W> = walks.by_ref().take(LANES).inspect(&touch).collect();
+    while !active.is_empty() {
+        for lane in (0..active.len()).rev() {
+            if !step(&mut active[lane]) {
+                let Some(walk) = walks.next() else {
+                    active.swap_remove(lane);
+                    continue;
+                };
+                active[lane] = walk;
+            }
+            touch(&active[lane]);
+        }
+    }
+}

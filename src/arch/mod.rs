@@ -165,6 +165,24 @@ pub(crate) fn out_of_line<R>(path: Path, work: impl FnOnce(Path) -> R) -> R {
     work(path)
 }
 
+/// Evaluates `body` in a function of its own that has the instructions of `cpu`, to keep large or
+/// rare code out of its caller. Captures are moved.
+macro_rules! outlined {
+    ($cpu:ident, $body:expr) => {
+        $crate::arch::run_outlined(
+            $cpu,
+            #[inline(always)]
+            move |$cpu| $body,
+        )
+    };
+}
+pub(crate) use outlined;
+
+#[inline(never)]
+pub(crate) fn run_outlined<C: Cpu, R>(cpu: C, work: impl FnOnce(C) -> R) -> R {
+    cpu.run(work)
+}
+
 /// `at_least` if `left >= right` and `otherwise` if not, without a branch.
 #[inline(always)]
 pub(crate) fn choose(

@@ -1,14 +1,19 @@
 //! Building a bitvector bit by bit, word by word or run by run.
 
-use super::{BitEncoding, BitVector};
-use crate::bits::stream::BitWriter;
-use crate::bits::{MAX_LEN, interleaved, low_mask, plain};
+use super::staging::Staging;
+use super::{BitEncoding, BitVector, check_room, encoded};
+use crate::bits::low_mask;
 use crate::container::Structure;
 use crate::error::{Result, ensure_input};
 
+/// A compressed encoding is several times slower, so unasked it must save three quarters.
+const AUTOMATIC_PERCENT: u64 = 25;
+
 /// Appends bits, and then makes a [`BitVector`] of them.
 ///
-/// The bits are encoded in place, so peak memory is the size of the result.
+/// For `plain` and `interleaved` the bits are encoded in place, so peak memory is the size of the
+/// result. The other encodings also need the raw bits, in which `sparse` and `runs` do not count
+/// the runs of more than about 600 bits that were pushed as runs or gaps.
 ///
 /// ```
 /// use sfmt::{BitEncoding, BitVectorBuilder};
@@ -23,12 +28,13 @@ use crate::error::{Result, ensure_input};
 /// ```
 #[derive(Clone, Debug, Default)]
 pub struct BitVectorBuilder {
-    bits: BitWriter,
+    bits: Staging,
     encoding: Option<BitEncoding>,
 }
 
 impl BitVectorBuilder {
-    /// An empty builder, which picks a fast encoding unless told otherwise.
+    /// An empty builder, which picks `interleaved` unless told otherwise, or unless a compressed
+    /// encoding takes less than a quarter of its space.
     pub fn new() -> Self {
         Self::default()
     }
@@ -40,15 +46,6 @@ impl BitVectorBuilder {
         self
     }
 
-    fn check_room(&self, count: u64) -> Result<()> {
-        let len = self.bits.len();
-        ensure_input!(
-            count <= MAX_LEN - len,
-            "a bitvector holds fewer than 2^40 bits, and {len} + {count} is more"
-        );
-        Ok(())
-    }
-
     /// Appends one bit.
     #[inline]
     pub fn push(&mut self, bit: bool) -> Result<()> {
@@ -58,7 +55,7 @@ impl BitVectorBuilder {
     /// Appends `count` copies of `bit`.
     #[inline]
     pub fn push_run(&mut self, bit: bool, count: u64) -> Result<()> {
-        self.check_room(count)?;
+        check_room(self.encoding, self.bits.len(), count)?;
         self.bits.push_run(bit, count)
     }
 
@@ -69,7 +66,7 @@ impl BitVectorBuilder {
             "{} words do not hold {count} bits",
             words.len()
         );
-        self.check_room(count)?;
+        check_room(self.encoding, self.bits.len(), count)?;
         self.bits.reserve(count)?;
         let (full, rest) = words.split_at((count / 64) as usize);
         for &word in full {
@@ -90,10 +87,7 @@ impl BitVectorBuilder {
             "positions must increase, and {position} comes after {}",
             len - 1
         );
-        ensure_input!(
-            position < MAX_LEN,
-            "a bitvector holds fewer than 2^40 bits, so it has no position {position}"
-        );
+        check_room(self.encoding, position, 1)?;
         self.bits.push_run(false, position - len)?;
         self.bits.push(1, 1);
         Ok(())
@@ -112,11 +106,9 @@ impl BitVectorBuilder {
 
     /// Builds the directories, on every core.
     pub fn finish(self) -> Result<BitVector<'static>> {
-        let len = self.bits.len();
-        let words = self.bits.into_words();
-        BitVector::from_section(match self.encoding.unwrap_or(BitEncoding::Interleaved) {
-            BitEncoding::Plain => plain::build(words, len)?,
-            BitEncoding::Interleaved => interleaved::build(words, len)?,
+        BitVector::from_section(match self.encoding {
+            Some(encoding) => encoded::build(self.bits.finish(), encoding)?,
+            None => encoded::build_smallest(self.bits.finish(), AUTOMATIC_PERCENT)?,
         })
     }
 }

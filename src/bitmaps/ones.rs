@@ -2,7 +2,11 @@
 
 use std::iter::FusedIterator;
 
+use either::Either;
+
 use super::BitVector;
+use super::encoded::Encoded;
+use crate::ints::elias_fano::EliasFanoIter;
 
 /// Empty words that are cheaper to read than to jump over with a rank and a select.
 const SCAN_WORDS: u64 = 32;
@@ -11,7 +15,43 @@ const SCAN_WORDS: u64 = 32;
 ///
 /// [`nth`](Iterator::nth), and so `skip`, costs one select.
 #[derive(Clone, Debug)]
-pub struct Ones<'v> {
+pub struct Ones<'v>(Either<InWords<'v>, EliasFanoIter<'v>>);
+
+impl<'v> Ones<'v> {
+    pub(super) fn new(vector: &'v BitVector<'v>) -> Self {
+        let listed =
+            if let Encoded::Sparse(bits) = &vector.bits { bits.listed_ones() } else { None };
+        Self(match listed {
+            Some(positions) => Either::Right(positions.iter()),
+            None => Either::Left(InWords {
+                vector,
+                pending: 0,
+                next_word: 0,
+                remaining: vector.count_ones(),
+            }),
+        })
+    }
+}
+
+impl Iterator for Ones<'_> {
+    type Item = u64;
+
+    #[inline]
+    fn next(&mut self) -> Option<u64> {
+        self.0.next()
+    }
+
+    fn nth(&mut self, skipped: usize) -> Option<u64> {
+        self.0.nth(skipped)
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.0.size_hint()
+    }
+}
+
+#[derive(Clone, Debug)]
+struct InWords<'v> {
     vector: &'v BitVector<'v>,
     /// The ones of word `next_word - 1` that are still to come.
     pending: u64,
@@ -19,14 +59,11 @@ pub struct Ones<'v> {
     remaining: u64,
 }
 
-impl<'v> Ones<'v> {
-    pub(super) fn new(vector: &'v BitVector<'v>) -> Self {
-        Self { vector, pending: 0, next_word: 0, remaining: vector.count_ones() }
-    }
-
+impl InWords<'_> {
     /// Loads the next word that has a one.
     fn refill(&mut self) -> Option<()> {
-        let scan_end = self.vector.len().div_ceil(64).min(self.next_word + SCAN_WORDS);
+        let scanned = if self.vector.has_raw_words() { SCAN_WORDS } else { 1 };
+        let scan_end = self.vector.len().div_ceil(64).min(self.next_word + scanned);
         while self.next_word < scan_end {
             self.pending = self.vector.word(self.next_word);
             self.next_word += 1;
@@ -52,7 +89,7 @@ impl<'v> Ones<'v> {
     }
 }
 
-impl Iterator for Ones<'_> {
+impl Iterator for InWords<'_> {
     type Item = u64;
 
     #[inline]
@@ -69,7 +106,7 @@ impl Iterator for Ones<'_> {
     fn nth(&mut self, skipped: usize) -> Option<u64> {
         if skipped > 0 {
             self.remaining = self.remaining.saturating_sub(skipped as u64);
-            self.jump_to(self.vector.select1(self.vector.count_ones() - self.remaining))?;
+            self.jump_to(self.vector.select1_outlined(self.vector.count_ones() - self.remaining))?;
         }
         self.next()
     }

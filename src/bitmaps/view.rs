@@ -1,9 +1,8 @@
 //! The public bitvector.
 
+use super::encoded::{Encoded, with_bits};
 use super::{BitVectorBuilder, Ones};
-use crate::arch::{Cpu, Path, Portable, dispatch};
-use crate::bits::interleaved::{self, Interleaved};
-use crate::bits::plain::{self, Plain};
+use crate::arch::{Cpu, Path, batch, dispatch};
 use crate::bits::{Bits, log2_binomial, low_mask};
 use crate::container::{Section, Structure, impl_column};
 use crate::error::Result;
@@ -17,12 +16,21 @@ pub enum BitEncoding {
     Plain,
     /// Counters in the cache line of their bits, for at most 20% more space. A rank is one miss.
     Interleaved,
+    /// Blocks of 63 bits as a class and an offset: about the entropy and 0.1 bit for each bit. It
+    /// suits densities from 5% to 20%, or as near to full, and densities that vary. A query
+    /// decodes one block.
+    Rrr,
+    /// The positions of the rarer bit value, in `2.5 + log2(len / count)` bits each. Its rank and
+    /// select are those of Elias-Fano; selecting the other value is a search over them.
+    Sparse,
+    /// Two Elias-Fano values for each run of ones. Selecting a zero is a search over the runs.
+    Runs,
 }
 
 /// A sequence of bits with rank and select.
 ///
-/// `get` and `rank` take constant time. So does `select` where the bits are spread evenly: it
-/// reads a sample, then a line of counts and a line of bits side by side. Across a long gap it
+/// Uncompressed, `get` and `rank` take constant time. So does `select` where the bits are spread
+/// evenly: it reads a sample, and then the line that the sample points to. Across a long gap it
 /// takes time logarithmic in the gap. [`BitEncoding`] gives the space.
 ///
 /// Each `_many` method answers a batch, several times as fast as a loop when the vector is larger
@@ -45,26 +53,24 @@ pub enum BitEncoding {
 /// ```
 #[derive(Clone)]
 pub struct BitVector<'a> {
-    bits: Encoded<'a>,
+    pub(super) bits: Encoded<'a>,
     len: u64,
     ones: u64,
     path: Path,
     section: Section<'a>,
 }
 
-#[derive(Clone)]
-enum Encoded<'a> {
-    Interleaved(Interleaved<'a>),
-    Plain(Plain<'a>),
-}
-
-/// Evaluates `body` with the vector's encoding as `bits`, on its path.
-macro_rules! query {
-    ($vector:expr, |$bits:ident, $cpu:pat_param| $body:expr) => {
-        match &$vector.bits {
-            Encoded::Interleaved($bits) => dispatch!($vector.path, |$cpu| $body),
-            Encoded::Plain($bits) => dispatch!($vector.path, |$cpu| $body),
-        }
+/// Answers a batch with `answer`, choosing the encoding and the path once.
+macro_rules! at_positions {
+    ($vector:expr, $positions:expr, $answers:expr, |$bits:ident, $cpu:ident, $position:ident| $answer:expr) => {
+        with_bits!(&$vector.bits, |$bits| dispatch!($vector.path, |$cpu| batch::two_stages(
+            $positions,
+            $answers,
+            #[inline(always)]
+            |position| $bits.prefetch(position),
+            #[inline(always)]
+            |$position| $answer
+        )))
     };
 }
 
@@ -72,25 +78,18 @@ impl_column!(BitVector, "bitvector");
 
 impl<'a> Structure<'a> for BitVector<'a> {
     fn from_section(section: Section<'a>) -> Result<Self> {
-        let bits = match section.encoding() {
-            name if name == interleaved::LAYOUT.encoding => {
-                Encoded::Interleaved(Interleaved::open(&section)?)
-            }
-            name if name == plain::LAYOUT.encoding => Encoded::Plain(Plain::open(&section)?),
-            _ => return Err(section.unsupported()),
-        };
-        let ones = match &bits {
-            Encoded::Interleaved(bits) => bits.total::<true>(),
-            Encoded::Plain(bits) => bits.total::<true>(),
-        };
-        Ok(Self { bits, len: section.len(), ones, path: Path::current(), section })
+        let bits = Encoded::open(&section)?;
+        Ok(Self {
+            len: section.len(),
+            ones: bits.total::<true>(),
+            bits,
+            path: Path::current(),
+            section,
+        })
     }
 
     fn check(&self) -> Result<()> {
-        match &self.bits {
-            Encoded::Interleaved(bits) => bits.check(),
-            Encoded::Plain(bits) => bits.check(),
-        }
+        self.bits.check()
     }
 
     fn bound(&self) -> Option<f64> {
@@ -137,10 +136,7 @@ impl<'a> BitVector<'a> {
 
     /// How the bits are stored.
     pub fn encoding(&self) -> BitEncoding {
-        match self.bits {
-            Encoded::Interleaved(_) => BitEncoding::Interleaved,
-            Encoded::Plain(_) => BitEncoding::Plain,
-        }
+        self.bits.encoding()
     }
 
     /// The raw bits of a [`BitEncoding::Plain`] vector: bit `i` is bit `i % 8` of byte `i / 8`,
@@ -158,11 +154,7 @@ impl<'a> BitVector<'a> {
         if position >= self.len {
             return None;
         }
-        // These two need no special instruction, so they are inlined on every path.
-        Some(match &self.bits {
-            Encoded::Interleaved(bits) => bits.get(Portable, position),
-            Encoded::Plain(bits) => bits.get(Portable, position),
-        })
+        Some(dispatch!(self.path, |cpu| self.bits.get(cpu, position)))
     }
 
     /// The number of ones in `0..position`, for a position up to the length.
@@ -171,7 +163,7 @@ impl<'a> BitVector<'a> {
         if position > self.len {
             return None;
         }
-        Some(query!(self, |bits, cpu| bits.rank1(cpu, position)))
+        Some(dispatch!(self.path, |cpu| self.bits.rank1(cpu, position)))
     }
 
     /// The number of zeros in `0..position`, for a position up to the length.
@@ -186,7 +178,7 @@ impl<'a> BitVector<'a> {
         if k >= self.ones {
             return None;
         }
-        Some(query!(self, |bits, cpu| bits.select::<true>(cpu, k)))
+        Some(dispatch!(self.path, |cpu| self.bits.select::<true>(cpu, k)))
     }
 
     /// The position of zero number `k`, counting from 0.
@@ -195,41 +187,61 @@ impl<'a> BitVector<'a> {
         if k >= self.count_zeros() {
             return None;
         }
-        Some(query!(self, |bits, cpu| bits.select::<false>(cpu, k)))
+        Some(dispatch!(self.path, |cpu| self.bits.select::<false>(cpu, k)))
     }
 
     /// The first one at or after `position`.
     pub fn next_one(&self, position: u64) -> Option<u64> {
-        query!(self, |bits, cpu| self.next_in(bits, cpu, position))
+        dispatch!(self.path, |cpu| self.next_on(cpu, position))
     }
 
     /// The last one at or before `position`, which may lie past the end.
     pub fn prev_one(&self, position: u64) -> Option<u64> {
-        query!(self, |bits, cpu| self.prev_in(bits, cpu, position))
+        dispatch!(self.path, |cpu| self.prev_on(cpu, position))
+    }
+
+    /// Whether a word costs less than a rank.
+    #[inline(always)]
+    pub(super) fn has_raw_words(&self) -> bool {
+        matches!(self.bits, Encoded::Interleaved(_) | Encoded::Plain(_))
     }
 
     #[inline(always)]
-    fn next_in(&self, bits: &impl Bits, cpu: impl Cpu, position: u64) -> Option<u64> {
+    fn next_on(&self, cpu: impl Cpu, position: u64) -> Option<u64> {
         if position >= self.len {
             return None;
         }
-        let found = match bits.word(cpu, position / 64) >> (position % 64) {
-            0 => bits
-                .select::<true>(cpu, Some(bits.rank1(cpu, position)).filter(|&k| k < self.ones)?),
-            ahead => position + u64::from(ahead.trailing_zeros()),
+        let ahead = if self.has_raw_words() {
+            self.bits.word(cpu, position / 64) >> (position % 64)
+        } else {
+            0
+        };
+        let found = match ahead {
+            0 => self.select1_outlined(self.bits.rank1(cpu, position))?,
+            _ => position + u64::from(ahead.trailing_zeros()),
         };
         // Callers loop on this, so it must move forward on damaged bits too.
         (position..self.len).contains(&found).then_some(found)
     }
 
     #[inline(always)]
-    fn prev_in(&self, bits: &impl Bits, cpu: impl Cpu, position: u64) -> Option<u64> {
+    fn prev_on(&self, cpu: impl Cpu, position: u64) -> Option<u64> {
         let position = position.min(self.len.checked_sub(1)?);
-        let found = match bits.word(cpu, position / 64) << (63 - position % 64) {
-            0 => bits.select::<true>(cpu, bits.rank1(cpu, position).checked_sub(1)?),
-            behind => position - u64::from(behind.leading_zeros()),
+        let behind = if self.has_raw_words() {
+            self.bits.word(cpu, position / 64) << (63 - position % 64)
+        } else {
+            0
+        };
+        let found = match behind {
+            0 => self.select1_outlined(self.bits.rank1(cpu, position + 1).checked_sub(1)?)?,
+            _ => position - u64::from(behind.leading_zeros()),
         };
         (found <= position).then_some(found)
+    }
+
+    #[inline(never)]
+    pub(super) fn select1_outlined(&self, k: u64) -> Option<u64> {
+        self.select1(k)
     }
 
     /// The positions of the ones, in order. Long runs of zeros are skipped, not scanned.
@@ -245,33 +257,24 @@ impl<'a> BitVector<'a> {
     /// Word number `index`, which must exist.
     #[inline]
     pub(super) fn word(&self, index: u64) -> u64 {
-        let word = match &self.bits {
-            Encoded::Interleaved(bits) => bits.word(Portable, index),
-            Encoded::Plain(bits) => bits.word(Portable, index),
-        };
+        let word = dispatch!(self.path, |cpu| self.bits.word(cpu, index));
         word & low_mask((self.len - 64 * index).min(64) as u32)
     }
 
     /// [`get`](Self::get) for each of `positions`.
     pub fn get_many(&self, positions: &[u64], answers: &mut Vec<Option<bool>>) {
         let len = self.len;
-        query!(self, |bits, cpu| bits.at_positions(
-            positions,
-            answers,
-            #[inline(always)]
-            |position| if position < len { Some(bits.get(cpu, position)) } else { None }
-        ));
+        at_positions!(self, positions, answers, |bits, cpu, position| {
+            if position < len { Some(bits.get(cpu, position)) } else { None }
+        });
     }
 
     /// [`rank1`](Self::rank1) for each of `positions`.
     pub fn rank1_many(&self, positions: &[u64], answers: &mut Vec<Option<u64>>) {
         let len = self.len;
-        query!(self, |bits, cpu| bits.at_positions(
-            positions,
-            answers,
-            #[inline(always)]
-            |position| if position <= len { Some(bits.rank1(cpu, position)) } else { None }
-        ));
+        at_positions!(self, positions, answers, |bits, cpu, position| {
+            if position <= len { Some(bits.rank1(cpu, position)) } else { None }
+        });
     }
 
     /// [`rank0`](Self::rank0) for each of `positions`.
@@ -284,31 +287,33 @@ impl<'a> BitVector<'a> {
 
     /// [`select1`](Self::select1) for each of `ks`.
     pub fn select1_many(&self, ks: &[u64], answers: &mut Vec<Option<u64>>) {
-        query!(self, |bits, cpu| bits.select_many::<true>(cpu, ks, answers));
+        with_bits!(&self.bits, |bits| dispatch!(self.path, |cpu| bits
+            .select_many::<true>(cpu, ks, answers)));
     }
 
     /// [`select0`](Self::select0) for each of `ks`.
     pub fn select0_many(&self, ks: &[u64], answers: &mut Vec<Option<u64>>) {
-        query!(self, |bits, cpu| bits.select_many::<false>(cpu, ks, answers));
+        with_bits!(&self.bits, |bits| dispatch!(self.path, |cpu| bits
+            .select_many::<false>(cpu, ks, answers)));
     }
 
     /// [`next_one`](Self::next_one) for each of `positions`.
     pub fn next_one_many(&self, positions: &[u64], answers: &mut Vec<Option<u64>>) {
-        query!(self, |bits, cpu| bits.at_positions(
+        batch::two_stages(
             positions,
             answers,
-            #[inline(always)]
-            |position| self.next_in(bits, cpu, position)
-        ));
+            |position| self.bits.prefetch(position),
+            |position| self.next_one(position),
+        );
     }
 
     /// [`prev_one`](Self::prev_one) for each of `positions`.
     pub fn prev_one_many(&self, positions: &[u64], answers: &mut Vec<Option<u64>>) {
-        query!(self, |bits, cpu| bits.at_positions(
+        batch::two_stages(
             positions,
             answers,
-            #[inline(always)]
-            |position| self.prev_in(bits, cpu, position)
-        ));
+            |position| self.bits.prefetch(position),
+            |position| self.prev_one(position),
+        );
     }
 }

@@ -4,13 +4,17 @@ pub(crate) mod interleaved;
 pub(crate) mod packed;
 pub(crate) mod plain;
 mod queries;
+mod samples;
 pub(crate) mod stream;
+pub(crate) mod symbols;
 
 pub(crate) use queries::Bits;
 
+use zerocopy::little_endian::U32;
+
 use crate::error::{Result, ensure_intact};
 
-/// The most bits in a bitvector, and the most items in any column: 2^40 − 1.
+/// The most items in a column: 2^40 − 1. Only `sparse` and `runs` bitvectors can be longer.
 pub const MAX_LEN: u64 = (1 << 40) - 1;
 
 /// A word whose lowest `count` bits are set; `count` is at most 64.
@@ -69,4 +73,24 @@ pub(crate) fn log2_binomial(chosen: u64, others: u64) -> f64 {
 /// The least shift such that a sample of every 2^shift of `total` items makes at most `budget`.
 pub(crate) fn sample_shift(total: u64, budget: u64) -> u64 {
     total.div_ceil(budget.max(1)).next_power_of_two().ilog2().into()
+}
+
+/// The block of every 2^`shift`-th of the `total` occurrences of `bit`, and then of the last.
+/// `ones_through` has the ones up to the end of each block.
+pub(crate) fn sampled_blocks(
+    ones_through: impl Iterator<Item = u64>,
+    block_bits: u64,
+    bit: bool,
+    total: u64,
+    shift: u64,
+) -> Vec<U32> {
+    let mut wanted = (0..total).step_by(1 << shift).chain([total.saturating_sub(1)]).peekable();
+    let mut samples = Vec::with_capacity(total.div_ceil(1 << shift) as usize + 1);
+    for (block, ones) in (0u64..).zip(ones_through) {
+        let through_block = if bit { ones } else { (block + 1) * block_bits - ones };
+        while wanted.next_if(|&k| k < through_block || total == 0).is_some() {
+            samples.push(U32::new(block as u32));
+        }
+    }
+    samples
 }

@@ -3,10 +3,10 @@
 use zerocopy::{FromBytes, IntoBytes};
 
 use super::stream::{self, BitWriter, PEEK_BITS};
-use super::{bit_width, checked_len, low_mask};
+use super::{MAX_LEN, bit_width, checked_len, low_mask};
 use crate::arch::{Word, parallel, prefetch};
 use crate::container::{Buffer, Layout, Section, zeroed};
-use crate::error::{Result, ensure_intact};
+use crate::error::{Result, ensure_input, ensure_intact};
 
 pub(crate) const LAYOUT: Layout = Layout::new("ints", "packed");
 
@@ -70,6 +70,11 @@ impl<'a> Packed<'a> {
             width,
             mask: self.mask,
         }
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = u64> + use<'_> {
+        let mut reader = self.reader(0);
+        (0..self.len).map(move |_| reader.read())
     }
 
     /// Asks for the one or two cache lines that [`get`](Self::get) reads.
@@ -158,8 +163,15 @@ impl PackedBuilder {
         self.len
     }
 
+    /// A value that has been pushed.
+    #[inline(always)]
+    pub fn get(&self, index: u64) -> u64 {
+        self.bits.read(index * u64::from(self.width), self.width)
+    }
+
     #[inline(always)]
     pub fn push(&mut self, value: u64) -> Result<()> {
+        ensure_input!(self.len < MAX_LEN, at MAX_LEN, "a column holds fewer than 2^40 values");
         if value > low_mask(self.width) {
             self.widen(bit_width(value))?;
         }
@@ -172,7 +184,7 @@ impl PackedBuilder {
     fn widen(&mut self, width: u32) -> Result<()> {
         let mut wider = Self::with_width(width, self.len)?;
         for index in 0..self.len {
-            wider.bits.push(self.bits.read(index * u64::from(self.width), self.width), width);
+            wider.bits.push(self.get(index), width);
         }
         (self.bits, self.width) = (wider.bits, width);
         Ok(())

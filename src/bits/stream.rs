@@ -79,6 +79,11 @@ impl BitWriter {
         self.len += u64::from(count);
     }
 
+    pub fn append(&mut self, other: Self) {
+        other.full.iter().for_each(|word| self.push(word.get(), 64));
+        self.push(other.partial, (other.len % 64) as u32);
+    }
+
     /// Appends `count` copies of `bit`.
     #[inline]
     pub fn push_run(&mut self, bit: bool, count: u64) -> Result<()> {

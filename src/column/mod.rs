@@ -8,7 +8,7 @@ pub use validate::{Check, Report};
 
 use crate::container::{Column, Section, Structure};
 use crate::error::Result;
-use crate::{BitVector, EliasFano, Ints, Strings};
+use crate::{BitVector, EliasFano, Ints, Permutation, PrefixSums, Strings, SymbolVector, Wavelet};
 
 /// Opens a section as whatever its kind is.
 fn open_any<'a>(section: &Section<'a>) -> Result<Box<dyn Structure<'a> + 'a>> {
@@ -20,5 +20,5 @@ fn open_any<'a>(section: &Section<'a>) -> Result<Box<dyn Structure<'a> + 'a>> {
             }
         };
     }
-    kinds!(BitVector, EliasFano, Ints, Strings)
+    kinds!(BitVector, EliasFano, Ints, Permutation, PrefixSums, Strings, SymbolVector, Wavelet)
 }

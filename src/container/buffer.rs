@@ -10,7 +10,7 @@ use std::ptr::NonNull;
 use std::sync::Arc;
 
 use memmap2::Mmap;
-use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
+use zerocopy::{FromBytes, FromZeros, Immutable, IntoBytes, KnownLayout, Unaligned};
 
 use super::records::ALIGNMENT;
 use crate::error::{Error, Result};
@@ -114,7 +114,7 @@ pub(crate) fn reserve<T>(items: &mut Vec<T>, additional: u64) -> Result<()> {
 }
 
 /// `len` zero items, with an error where `vec!` would abort.
-pub(crate) fn zeroed<T: Item>(len: u64) -> Result<Vec<T>> {
+pub(crate) fn zeroed<T: FromZeros>(len: u64) -> Result<Vec<T>> {
     let items = usize::try_from(len).ok().and_then(|len| T::new_vec_zeroed(len).ok());
     items.ok_or_else(|| out_of_memory::<T>(len))
 }

@@ -9,6 +9,7 @@ use zerocopy::FromZeros;
 use super::buffer::{Buffer, Item};
 use super::directory::Directory;
 use super::records::{Entry, MAX_DEPTH, MAX_SECTIONS_PER_COLUMN, OPTIONAL, PIECE_SIZE, Tag};
+use crate::arch::Word;
 use crate::error::{Error, Result, ensure_intact};
 
 /// What a section's bytes mean: one layout of one page of the specification.
@@ -218,12 +219,37 @@ impl<'a> Section<'a> {
         layout: Layout,
         roles: [&str; C],
     ) -> Result<([u64; P], [Self; C])> {
+        let (parameters, children) = self.unpack_all(layout, &roles)?;
+        Ok((parameters, children.try_into().ok().expect("one child for each role")))
+    }
+
+    /// Like [`unpack`](Self::unpack), for roles that depend on the parameters.
+    pub(crate) fn unpack_all<const P: usize>(
+        &self,
+        layout: Layout,
+        roles: &[&str],
+    ) -> Result<([u64; P], Vec<Self>)> {
+        let children = self.children_by_role(layout, roles, P)?;
+        Ok((std::array::from_fn(|index| self.parameter(index)), children))
+    }
+
+    /// A parameter, before the layout has been checked.
+    pub(crate) fn parameter(&self, index: usize) -> u64 {
+        self.entry.parameters[index].get()
+    }
+
+    fn children_by_role(
+        &self,
+        layout: Layout,
+        roles: &[&str],
+        parameters: usize,
+    ) -> Result<Vec<Self>> {
         let same_layout = (self.kind(), self.encoding(), self.version())
             == (layout.kind, layout.encoding, layout.version);
         if !same_layout || self.entry.flags.get() & !OPTIONAL != 0 {
             return Err(self.unsupported());
         }
-        let mut found = [const { None }; C];
+        let mut found = vec![None; roles.len()];
         for child in self.children()? {
             match roles.iter().position(|&role| role == child.role()) {
                 Some(index) => {
@@ -240,13 +266,12 @@ impl<'a> Section<'a> {
         if let Some(index) = found.iter().position(Option::is_none) {
             return Err(Error::damaged(format_args!("{self} has no child {:?}", roles[index])));
         }
-        let unused = &self.entry.parameters[P..];
+        let unused = &self.entry.parameters[parameters..];
         ensure_intact!(
             unused.iter().all(|&parameter| parameter == 0),
             "{self} has too many parameters"
         );
-        let parameters = std::array::from_fn(|index| self.entry.parameters[index].get());
-        Ok((parameters, found.map(|child| child.expect("every role was found"))))
+        Ok(found.into_iter().flatten().collect())
     }
 
     /// The error for a layout that this library does not know.
@@ -277,6 +302,15 @@ impl<'a> Section<'a> {
     pub(crate) fn array<T: Item>(&self, count: u64) -> Result<Buffer<'a, T>> {
         let ([], []) = self.unpack(Layout::array::<T>(), [])?;
         self.expect_len(count)?;
+        self.data(count)
+    }
+
+    /// The items of an `array` of words, which must be exactly `count` rows.
+    pub(crate) fn array_of_rows<const WORDS: usize>(
+        &self,
+        count: u64,
+    ) -> Result<Buffer<'a, [Word; WORDS]>> {
+        self.array::<Word>(count * WORDS as u64)?;
         self.data(count)
     }
 

@@ -1,6 +1,11 @@
 //! Sequences of integers.
 
+mod coded;
 pub(crate) mod elias_fano;
+pub(crate) mod permutation;
+pub(crate) mod prefix_sums;
+pub(crate) mod search;
+pub(crate) mod set;
 mod view;
 
-pub use view::{Ints, IntsBuilder};
+pub use view::{IntEncoding, Ints, IntsBuilder};

@@ -1,14 +1,36 @@
 //! The public column of integers.
 
-use crate::arch::batch;
-use crate::bits::packed::{self, Packed, PackedBuilder};
-use crate::bits::{MAX_LEN, bit_width};
-use crate::container::{Section, Structure, impl_column};
-use crate::error::{Result, ensure_input};
+use either::Either;
 
-/// Integers in any order, with random access.
+use super::coded::{self, Code, Coded};
+use crate::arch::{Path, batch, dispatch};
+use crate::bits::bit_width;
+use crate::bits::packed::{self, Packed, PackedBuilder};
+use crate::container::{Section, Structure, impl_column};
+use crate::error::Result;
+
+/// How an [`Ints`] is stored. Every encoding holds any `u64`.
 ///
-/// Each takes as many bits as the largest one needs, from 0 to 64, and `get` is one cache miss.
+/// All but `Packed` are codes of varying length. They keep the position of every 32nd value, for
+/// a third of a bit each, and a `get` decodes 16 values on average.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum IntEncoding {
+    /// As many bits as the greatest value needs, from 0 to 64. A `get` is one cache miss.
+    Packed,
+    /// Elias gamma: `2 · log2(v + 1) + 1` bits, with the logarithm rounded down. For mostly tiny
+    /// values.
+    Gamma,
+    /// Elias delta: about `log2(v) + 2 · log2(log2(v))` bits. For values of very different sizes.
+    Delta,
+    /// A quotient in unary and `k` more bits, with `k` chosen from the data. For gaps between
+    /// random events. An outlier falls back to a delta code.
+    Rice,
+    /// The same with any divisor, which is a little smaller and slower.
+    Golomb,
+}
+
+/// Integers in any order, with random access. [`IntEncoding`] gives space and cost.
 ///
 /// ```
 /// use sfmt::Ints;
@@ -21,24 +43,39 @@ use crate::error::{Result, ensure_input};
 /// ```
 #[derive(Clone)]
 pub struct Ints<'a> {
-    values: Packed<'a>,
+    values: Values<'a>,
+    path: Path,
     section: Section<'a>,
+}
+
+#[derive(Clone)]
+#[allow(clippy::large_enum_variant, reason = "a box would cost every query a load")]
+enum Values<'a> {
+    Packed(Packed<'a>),
+    Coded(Coded<'a>),
 }
 
 impl_column!(Ints, "ints");
 
 impl<'a> Structure<'a> for Ints<'a> {
     fn from_section(section: Section<'a>) -> Result<Self> {
-        Ok(Self { values: Packed::open(&section)?, section })
+        let values = match section.encoding() == packed::LAYOUT.encoding {
+            true => Values::Packed(Packed::open(&section)?),
+            false => Values::Coded(Coded::open(&section)?),
+        };
+        Ok(Self { values, path: Path::current(), section })
     }
 
     fn check(&self) -> Result<()> {
-        self.values.check()
+        match &self.values {
+            Values::Packed(values) => values.check(),
+            Values::Coded(values) => values.check(),
+        }
     }
 }
 
 impl Ints<'static> {
-    /// Packs `values`, on every core.
+    /// Packs `values`, on every core. [`IntsBuilder`] can choose the encoding.
     pub fn build(values: &[u64]) -> Result<Self> {
         let width = bit_width(values.iter().fold(0, |all, value| all | value));
         Self::from_section(packed::build(values, width)?)
@@ -49,39 +86,74 @@ impl<'a> Ints<'a> {
     /// The number of values.
     #[inline]
     pub fn len(&self) -> u64 {
-        self.values.len()
+        self.section.len()
+    }
+
+    /// How the values are stored.
+    pub fn encoding(&self) -> IntEncoding {
+        let Values::Coded(values) = &self.values else { return IntEncoding::Packed };
+        match values.code() {
+            Code::Gamma => IntEncoding::Gamma,
+            Code::Delta => IntEncoding::Delta,
+            Code::Rice(_) => IntEncoding::Rice,
+            Code::Golomb(_) => IntEncoding::Golomb,
+        }
     }
 
     /// The value at `index`.
     #[inline]
     pub fn get(&self, index: u64) -> Option<u64> {
-        (index < self.len()).then(|| self.values.get(index))
+        (index < self.len()).then(|| match &self.values {
+            Values::Packed(values) => values.get(index),
+            Values::Coded(values) => decode(values, self.path, index),
+        })
     }
 
     /// Replaces the contents of `answers` with [`get`](Self::get) of each of `indices`.
     pub fn get_many(&self, indices: &[u64], answers: &mut Vec<Option<u64>>) {
-        batch::two_stages(
-            indices,
-            answers,
-            |index| self.values.prefetch(index),
-            |index| self.get(index),
-        );
+        let len = self.len();
+        match &self.values {
+            Values::Packed(values) => {
+                batch::two_stages(
+                    indices,
+                    answers,
+                    |index| values.prefetch(index),
+                    |index| (index < len).then(|| values.get(index)),
+                );
+            }
+            Values::Coded(values) => dispatch!(self.path, |cpu| values.at_blocks(
+                cpu,
+                (indices, answers),
+                |index| index >> values.shift(),
+                #[inline(always)]
+                |index, start| (index < len).then_some(values.within_block(start, index).1)
+            )),
+        }
     }
 
     /// The values in order.
     pub fn iter(&self) -> impl Iterator<Item = u64> + use<'_, 'a> {
-        (0..self.len()).map(|index| self.values.get(index))
+        match &self.values {
+            Values::Packed(values) => Either::Left(values.iter()),
+            Values::Coded(values) => Either::Right(values.iter()),
+        }
     }
+}
+
+fn decode(values: &Coded<'_>, path: Path, index: u64) -> u64 {
+    dispatch!(path, |cpu| values.within_block(values.start(cpu, index >> values.shift()), index).1)
 }
 
 /// Appends values, and then makes an [`Ints`] of them.
 ///
 /// Values are packed as they come, and packed again when one needs more bits than those before
-/// it. Peak memory is at most twice the size of the result.
+/// it. Peak memory is twice their packed size or, for a code, that size and twice the result.
 ///
 /// ```
-/// let mut builder = sfmt::IntsBuilder::new();
-/// builder.push(3)?;
+/// use sfmt::{IntEncoding, IntsBuilder};
+///
+/// let mut builder = IntsBuilder::new().encoding(IntEncoding::Gamma);
+/// builder.push(0)?;
 /// builder.push(u64::MAX)?;
 /// assert_eq!(builder.finish()?.get(1), Some(u64::MAX));
 /// # Ok::<(), sfmt::Error>(())
@@ -89,23 +161,38 @@ impl<'a> Ints<'a> {
 #[derive(Clone, Debug, Default)]
 pub struct IntsBuilder {
     values: PackedBuilder,
+    encoding: Option<IntEncoding>,
 }
 
 impl IntsBuilder {
-    /// An empty builder.
+    /// An empty builder, which packs unless told otherwise.
     pub fn new() -> Self {
         Self::default()
+    }
+
+    /// Chooses the encoding.
+    #[must_use]
+    pub fn encoding(mut self, encoding: IntEncoding) -> Self {
+        self.encoding = Some(encoding);
+        self
     }
 
     /// Appends a value.
     #[inline]
     pub fn push(&mut self, value: u64) -> Result<()> {
-        ensure_input!(self.values.len() < MAX_LEN, at MAX_LEN, "a column holds fewer than 2^40 values");
         self.values.push(value)
     }
 
     /// Completes the column.
     pub fn finish(self) -> Result<Ints<'static>> {
-        Ints::from_section(self.values.finish()?)
+        let (len, value) = (self.values.len(), |index| self.values.get(index));
+        let code = match self.encoding.unwrap_or(IntEncoding::Packed) {
+            IntEncoding::Packed => return Ints::from_section(self.values.finish()?),
+            IntEncoding::Gamma => Code::Gamma,
+            IntEncoding::Delta => Code::Delta,
+            IntEncoding::Rice => Code::best_rice(len, value),
+            IntEncoding::Golomb => Code::best_golomb(len, value),
+        };
+        Ints::from_section(coded::build(code, len, value)?)
     }
 }

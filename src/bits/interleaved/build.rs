@@ -4,9 +4,10 @@ use zerocopy::little_endian::U32;
 use zerocopy::{FromBytes, IntoBytes};
 
 use super::line::{self, LINE_BITS, Line};
-use super::select::{MAX_SHIFT, find_in_line, fraction_bits, search};
+use super::select::{find_in_line, search};
 use super::{Interleaved, LAYOUT};
 use crate::arch::{Path, Word, dispatch, parallel};
+use crate::bits::samples::{MAX_SHIFT, fraction_bits};
 use crate::bits::{Bits, sample_shift, stream};
 use crate::container::{Section, zeroed};
 use crate::error::{Result, ensure_intact};
@@ -114,7 +115,7 @@ fn task_ranks(lines: &[Line]) -> (Vec<u64>, u64) {
 /// The place of every 2^`shift`-th of the `total` ones, or zeros, and then of the last.
 fn samples<const ONES: bool>(lines: &[Line], len: u64, total: u64, shift: u64) -> Result<Vec<U32>> {
     let mut places: Vec<U32> = zeroed(total.div_ceil(1 << shift) + 1)?;
-    let (Some(last), fraction) = (total.checked_sub(1), fraction_bits(len)) else {
+    let (Some(last), fraction) = (total.checked_sub(1), fraction_bits(len / LINE_BITS)) else {
         return Ok(places);
     };
     parallel::for_each_chunk(&mut places, SAMPLES_PER_TASK, |start, places| {
@@ -148,10 +149,14 @@ fn choose_samples<const ONES: bool>(
 ) -> Result<(u64, Vec<U32>)> {
     let mut shift = sample_shift(total, budget).min(MAX_SHIFT);
     let mut places = samples::<ONES>(lines, len, total, shift)?;
-    let fraction = fraction_bits(len);
+    let fraction = fraction_bits(len / LINE_BITS);
     while places.len() > 2 * SAMPLES_PER_LINE && shift < MAX_SHIFT {
         let missed = |three: &&[U32]| {
-            three[0].get().midpoint(three[2].get()) >> fraction != three[1].get() >> fraction
+            // Places are rounded down, so the true mean may be one more.
+            let mean = u64::from(three[0].get().midpoint(three[2].get()));
+            [mean, mean + 1]
+                .iter()
+                .all(|mean| mean >> fraction != u64::from(three[1].get() >> fraction))
         };
         let one_miss_in = if places.len() > CACHED_SAMPLES + 1 { 8 } else { 20 };
         if places.windows(3).step_by(2).filter(missed).count() * one_miss_in > places.len() / 2 {

@@ -10,11 +10,13 @@ mod select;
 
 pub(crate) use build::{build, build_with_samples, word_count};
 use line::{LINE_BITS, Line};
-use select::Samples;
-pub(crate) use select::{Guess, Spot};
+pub(crate) use select::Spot;
+
+pub(crate) use super::samples::Guess;
+use super::samples::Samples;
 
 use super::{Bits, checked_len};
-use crate::arch::{Cpu, Word, batch, prefetch};
+use crate::arch::{Cpu, Word, prefetch};
 use crate::container::{Buffer, Layout, Section};
 use crate::error::{Result, ensure_intact};
 
@@ -41,8 +43,8 @@ impl<'a> Interleaved<'a> {
         let len = checked_len(section.len())?;
         ensure_intact!(ones <= len, "a bitvector of {len} bits cannot have {ones} ones");
         let samples = [
-            Samples::open(&select0, len, len - ones, shift0)?,
-            Samples::open(&select1, len, ones, shift1)?,
+            Samples::open(&select0, len / LINE_BITS, len - ones, shift0)?,
+            Samples::open(&select1, len / LINE_BITS, ones, shift1)?,
         ];
         Ok(Self { len, lines: section.data(len / LINE_BITS + 1)?, samples })
     }
@@ -56,12 +58,6 @@ impl<'a> Interleaved<'a> {
     #[inline(always)]
     pub fn slots(&self) -> &[Word] {
         self.lines.as_flattened()
-    }
-
-    /// Asks for the line of `position`.
-    #[inline(always)]
-    pub fn prefetch(&self, position: u64) {
-        prefetch(&self.lines, locate(position / 64).0);
     }
 }
 
@@ -91,13 +87,13 @@ impl Bits for Interleaved<'_> {
     }
 
     #[inline(always)]
-    fn at_positions<A: Clone + Default>(
-        &self,
-        positions: &[u64],
-        answers: &mut Vec<A>,
-        answer: impl Fn(u64) -> A,
-    ) {
-        batch::two_stages(positions, answers, |position| self.prefetch(position), answer);
+    fn prefetch(&self, position: u64) {
+        prefetch(&self.lines, locate(position / 64).0);
+    }
+
+    #[inline(always)]
+    fn prefetch_select<const ONES: bool>(&self, k: u64) {
+        self.prefetch_guess(self.guess::<ONES>(k));
     }
 
     #[inline(always)]

@@ -4,72 +4,14 @@
 //! of them usually names the right line, whose header confirms it: one miss beside the sample.
 //! Otherwise the neighbouring line is tried, and then the headers between the samples are searched.
 
-use zerocopy::little_endian::U32;
-
 use super::line::{self, LINE_BITS, Line};
-use super::{Interleaved, locate};
+use super::{Guess, Interleaved, locate};
 use crate::arch::{Cpu, batch, prefetch};
+use crate::bits::mask_if;
 use crate::bits::stream::word_at;
-use crate::bits::{below, bit_width, mask_if};
-use crate::container::{Buffer, Section};
-use crate::error::{Result, ensure_intact};
 
-/// Keeps the interpolation within 64 bits.
-pub(super) const MAX_SHIFT: u64 = 20;
 /// Lines that a search fetches at once, so that three halvings share the wait for one miss.
 const PROBES: u64 = 8;
-
-/// The bits of a sample that count fractions of a line: as many as 32 bits leave, up to 8.
-pub(super) fn fraction_bits(len: u64) -> u32 {
-    (32 - bit_width(len / LINE_BITS)).min(8)
-}
-
-#[derive(Clone)]
-pub(super) struct Samples<'a> {
-    /// How many bits have this value.
-    pub total: u64,
-    pub shift: u32,
-    /// The bits of an interpolated place that lie below its line.
-    scale: u32,
-    pub places: Buffer<'a, U32>,
-}
-
-impl<'a> Samples<'a> {
-    pub fn open(section: &Section<'a>, len: u64, total: u64, shift: u64) -> Result<Self> {
-        ensure_intact!(shift <= MAX_SHIFT, "{section} samples every 2^{shift} bits");
-        let (places, shift) = (section.array(total.div_ceil(1 << shift) + 1)?, shift as u32);
-        Ok(Self { total, shift, scale: shift + fraction_bits(len), places })
-    }
-
-    /// The two samples around number `k`.
-    #[inline(always)]
-    fn around(&self, k: u64) -> (u32, u32) {
-        let index = (k >> self.shift) as usize;
-        match self.places.get(index..index.wrapping_add(2)) {
-            Some([first, last]) => (first.get(), last.get()),
-            _ => (0, 0),
-        }
-    }
-}
-
-/// Where the samples expect a bit.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Guess {
-    place: u64,
-    scale: u32,
-}
-
-impl Guess {
-    #[inline(always)]
-    fn line(self) -> u64 {
-        self.place >> self.scale
-    }
-
-    #[inline(always)]
-    pub fn position(self) -> u64 {
-        (self.place * LINE_BITS) >> self.scale
-    }
-}
 
 /// A bit, with the word around it.
 #[derive(Clone, Copy, Default)]
@@ -133,10 +75,17 @@ pub(super) fn search<const ONES: bool>(lines: &[Line], k: u64, mut first: u64, l
 impl Interleaved<'_> {
     #[inline(always)]
     pub fn guess<const ONES: bool>(&self, k: u64) -> Guess {
-        let samples = &self.samples[usize::from(ONES)];
-        let (first, last) = samples.around(k);
-        let ahead = u64::from(last.wrapping_sub(first)) * below(k, samples.shift.into());
-        Guess { place: (u64::from(first) << samples.shift) + ahead, scale: samples.scale }
+        self.samples[usize::from(ONES)].guess(k)
+    }
+
+    #[inline(always)]
+    pub fn prefetch_guess(&self, guess: Guess) {
+        prefetch(&self.lines, guess.line());
+    }
+
+    #[inline(always)]
+    pub fn guessed_position(guess: Guess) -> u64 {
+        guess.position(LINE_BITS)
     }
 
     /// One or zero number `k`.
@@ -173,9 +122,7 @@ impl Interleaved<'_> {
                 if let Some(spot) = find_in_line::<ONES>(cpu, &self.lines, neighbor, k) {
                     return spot.position();
                 }
-                let (first, last) = samples.around(k);
-                let [first, last] =
-                    [first, last].map(|place| u64::from(place) >> (samples.scale - samples.shift));
+                let (first, last) = samples.lines(k);
                 let (first, last) = if neighbor < tried {
                     (first, neighbor.saturating_sub(1))
                 } else {
@@ -220,11 +167,11 @@ impl Interleaved<'_> {
             queries,
             answers,
             #[inline(always)]
-            |query| prefetch(&samples.places, number_of(query) >> samples.shift),
+            |query| samples.prefetch(number_of(query)),
             #[inline(always)]
             |query| {
                 let guess = self.guess::<ONES>(number_of(query));
-                prefetch(&self.lines, guess.line());
+                self.prefetch_guess(guess);
                 touch(query, guess);
                 guess.line()
             },

@@ -5,7 +5,7 @@ use zerocopy::little_endian::U32;
 use super::select::MAX_SHIFT;
 use super::{BLOCK_BITS, LAYOUT, Plain, SUPERBLOCK};
 use crate::arch::{Count, Path, WINDOW, Word, dispatch, parallel};
-use crate::bits::{Bits, popcount, sample_shift, stream};
+use crate::bits::{Bits, popcount, sample_shift, sampled_blocks, stream};
 use crate::container::{Section, zeroed};
 use crate::error::{Result, ensure_intact};
 
@@ -95,15 +95,6 @@ impl Counts {
 
     /// The block of every 2^`shift`-th `bit`, and then of the last one.
     fn samples(&self, bit: bool, shift: u64) -> Vec<U32> {
-        let total = self.total(bit);
-        let mut wanted = (0..total).step_by(1 << shift).chain([total.saturating_sub(1)]).peekable();
-        let mut samples = Vec::with_capacity(total.div_ceil(1 << shift) as usize + 1);
-        for (block, ones) in (0u64..).zip(self.ranks().skip(1)) {
-            let through_block = if bit { ones } else { (block + 1) * BLOCK_BITS - ones };
-            while wanted.next_if(|&k| k < through_block || total == 0).is_some() {
-                samples.push(U32::new(block as u32));
-            }
-        }
-        samples
+        sampled_blocks(self.ranks().skip(1), BLOCK_BITS, bit, self.total(bit), shift)
     }
 }

@@ -13,7 +13,7 @@ use zerocopy::IntoBytes;
 
 use super::stream::word_at;
 use super::{Bits, checked_len, popcount};
-use crate::arch::{Count, Cpu, WINDOW, Word, batch, prefetch, scalar};
+use crate::arch::{Count, Cpu, WINDOW, Word, prefetch, scalar};
 use crate::container::{Buffer, Layout, Section};
 use crate::error::{Result, ensure_intact};
 
@@ -131,17 +131,14 @@ impl Bits for Plain<'_> {
     }
 
     #[inline(always)]
-    fn at_positions<A: Clone + Default>(
-        &self,
-        positions: &[u64],
-        answers: &mut Vec<A>,
-        answer: impl Fn(u64) -> A,
-    ) {
-        let touch = |position: u64| {
-            prefetch(&self.blocks, position / BLOCK_BITS);
-            prefetch(&self.counts, position.wrapping_add(BLOCK_BITS / 2) / BLOCK_BITS);
-        };
-        batch::two_stages(positions, answers, touch, answer);
+    fn prefetch(&self, position: u64) {
+        prefetch(&self.blocks, position / BLOCK_BITS);
+        prefetch(&self.counts, position.wrapping_add(BLOCK_BITS / 2) / BLOCK_BITS);
+    }
+
+    #[inline(always)]
+    fn prefetch_select<const ONES: bool>(&self, k: u64) {
+        self.prefetch(self.span::<ONES>(k).guess.wrapping_mul(BLOCK_BITS));
     }
 
     #[inline(always)]

@@ -19,6 +19,13 @@ fn low_width(len: u64, last: u64) -> u32 {
     (0..63).find(|&width| last >> width <= len + len * 3 / 4).unwrap_or(63)
 }
 
+/// About the size of `len` values up to `last`.
+pub(crate) fn size_in_bits(len: u64, last: u64) -> u64 {
+    let width = low_width(len.min(MAX_VALUES), last);
+    len.saturating_mul(width.into())
+        .saturating_add(len.saturating_add(last >> width).saturating_mul(5) / 4)
+}
+
 fn check_len(len: u64) -> Result<()> {
     ensure_input!(
         len <= MAX_VALUES,

@@ -11,6 +11,7 @@ mod sequence;
 mod view;
 
 pub use builder::EliasFanoBuilder;
+pub(crate) use builder::{build, size_in_bits};
 pub use cursor::EliasFanoCursor;
 pub use iter::EliasFanoIter;
 pub(crate) use sequence::{Found, Sequence};

@@ -51,15 +51,27 @@ impl<'a> Sequence<'a> {
     }
 
     pub fn check(&self) -> Result<()> {
+        self.check_order(false)
+    }
+
+    /// Like [`check`](Self::check), and no value may repeat.
+    pub fn check_increasing(&self) -> Result<()> {
+        self.check_order(true)
+    }
+
+    fn check_order(&self, strictly: bool) -> Result<()> {
         self.high.check()?;
         self.low.check()?;
         let sorted = parallel::map(self.len().div_ceil(VALUES_PER_TASK) as usize, |task| {
             self.iter()
                 .skip(task * VALUES_PER_TASK as usize)
                 .take(VALUES_PER_TASK as usize + 1)
-                .is_sorted()
+                .is_sorted_by(|a, b| a < b || (a == b && !strictly))
         });
-        ensure_intact!(!sorted.contains(&false), "the values of an Elias-Fano sequence decrease");
+        ensure_intact!(
+            !sorted.contains(&false),
+            "the values of an Elias-Fano sequence are out of order"
+        );
         // A one in the last place would stand for a bucket beyond that of the last value.
         let closed = !self.high.get(Portable, self.high.len() - 1);
         let last = self.iter().nth(self.len().saturating_sub(1) as usize).unwrap_or(0);
@@ -79,6 +91,38 @@ impl<'a> Sequence<'a> {
     #[inline(always)]
     pub fn last(&self) -> u64 {
         self.last
+    }
+
+    /// Whether some value is at least `target`.
+    #[inline(always)]
+    pub fn reaches(&self, target: u64) -> bool {
+        target <= self.last && self.len() > 0
+    }
+
+    /// Whether `target` is a value, and how many values are below it.
+    #[inline(always)]
+    pub fn locate(&self, cpu: impl Cpu, target: u64) -> (bool, u64) {
+        if !self.reaches(target) {
+            return (false, self.len());
+        }
+        let found = self.lower_bound(cpu, target);
+        (found.value == target, found.index)
+    }
+
+    /// Asks for what [`get`](Self::get) probably reads.
+    #[inline(always)]
+    pub fn prefetch_get(&self, index: u64) {
+        self.high.prefetch_select::<true>(index);
+        self.low.prefetch(index);
+    }
+
+    /// Asks for what [`lower_bound`](Self::lower_bound) probably reads, and estimates its index.
+    #[inline(always)]
+    pub fn prefetch_lower_bound(&self, target: u64) -> u64 {
+        let zero = self.zero_before(target);
+        let guess = self.high.guess::<false>(zero);
+        self.high.prefetch_guess(guess);
+        self.prefetch_low(zero, guess)
     }
 
     #[inline]
@@ -172,10 +216,11 @@ impl<'a> Sequence<'a> {
 
     /// The guess is good enough to start on the low bits, whose miss would otherwise come last.
     #[inline(always)]
-    fn prefetch_low(&self, zero: u64, guess: Guess) {
-        let index = guess.position().wrapping_sub(zero);
+    fn prefetch_low(&self, zero: u64, guess: Guess) -> u64 {
+        let index = Interleaved::guessed_position(guess).wrapping_sub(zero);
         self.low.prefetch_start(index.wrapping_sub(GUESS_ERROR));
         self.low.prefetch_start(index.wrapping_add(GUESS_ERROR));
+        index
     }
 
     /// `zero` is the spot of [`zero_before`](Self::zero_before).
@@ -276,7 +321,7 @@ impl<'a> Sequence<'a> {
             #[inline(always)]
             |query| self.zero_before(target_of(query)),
             #[inline(always)]
-            |query, guess| self.prefetch_low(self.zero_before(target_of(query)), guess),
+            |query, guess| _ = self.prefetch_low(self.zero_before(target_of(query)), guess),
             #[inline(always)]
             |query, zero| answer(query, self.lower_bound_after(cpu, target_of(query), zero)),
         );

@@ -75,12 +75,6 @@ impl EliasFano<'_> {
         (!self.is_empty()).then_some(self.values.last())
     }
 
-    /// Whether some value is at least `target`.
-    #[inline(always)]
-    fn reaches(&self, target: u64) -> bool {
-        target <= self.values.last() && !self.is_empty()
-    }
-
     /// The value at `index`.
     #[inline(always)]
     pub fn get(&self, index: u64) -> Option<u64> {
@@ -93,7 +87,7 @@ impl EliasFano<'_> {
     /// The number of values below `target`, which is also the index of its successor.
     #[inline(always)]
     pub fn rank(&self, target: u64) -> u64 {
-        if !self.reaches(target) {
+        if !self.values.reaches(target) {
             return self.len();
         }
         dispatch!(self.path, |cpu| self.values.lower_bound(cpu, target).index)
@@ -102,7 +96,7 @@ impl EliasFano<'_> {
     /// The least value that is at least `target`.
     #[inline(always)]
     pub fn successor(&self, target: u64) -> Option<u64> {
-        if !self.reaches(target) {
+        if !self.values.reaches(target) {
             return None;
         }
         Some(dispatch!(self.path, |cpu| self.values.lower_bound(cpu, target).value))
@@ -150,7 +144,7 @@ impl EliasFano<'_> {
             (targets, answers),
             |target| target,
             #[inline(always)]
-            |target, found| if self.reaches(target) { found.index } else { self.len() }
+            |target, found| if self.values.reaches(target) { found.index } else { self.len() }
         ));
     }
 
@@ -161,7 +155,7 @@ impl EliasFano<'_> {
             (targets, answers),
             |target| target,
             #[inline(always)]
-            |target, found| self.reaches(target).then_some(found.value)
+            |target, found| self.values.reaches(target).then_some(found.value)
         ));
     }
 
@@ -186,7 +180,7 @@ impl EliasFano<'_> {
             (targets, answers),
             |target| target,
             #[inline(always)]
-            |target, found| self.reaches(target) && found.value == target
+            |target, found| self.values.reaches(target) && found.value == target
         ));
     }
 }

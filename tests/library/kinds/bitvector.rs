@@ -2,12 +2,20 @@ use proptest::prelude::*;
 use rand::RngCore;
 use sfmt::{BitEncoding, BitVector, BitVectorBuilder, Column, ErrorKind, MAX_LEN};
 
-use super::Subject;
+use super::{Subject, elias_fano};
 use crate::support::raw::Section;
 use crate::support::{Expect, at, file_of, probes, random, seeded, stored};
 
-const ENCODINGS: [(BitEncoding, &str); 2] =
-    [(BitEncoding::Plain, "bitvector-plain"), (BitEncoding::Interleaved, "bitvector-interleaved")];
+const ENCODINGS: [(BitEncoding, &str); 5] = [
+    (BitEncoding::Plain, "bitvector-plain"),
+    (BitEncoding::Interleaved, "bitvector-interleaved"),
+    (BitEncoding::Rrr, "bitvector-rrr"),
+    (BitEncoding::Sparse, "bitvector-sparse"),
+    (BitEncoding::Runs, "bitvector-runs"),
+];
+
+/// `sparse` and `runs` can stand for more bits than memory holds; a longer one is only run.
+const MOST: u64 = 1 << 16;
 
 pub const SUBJECT: Subject = Subject {
     kind: "bitvector",
@@ -22,7 +30,7 @@ pub const SUBJECT: Subject = Subject {
     },
     exercise: |column, section| {
         let view = column.open()?;
-        match section {
+        match section.filter(|section| section.len <= MOST) {
             Some(section) => agree(&view, &decode(section), Expect::Right),
             None => agree(&view, &[true, false].repeat(20), Expect::Anything),
         }
@@ -33,10 +41,57 @@ pub const SUBJECT: Subject = Subject {
 pub fn decode(section: &Section<'_>) -> Vec<bool> {
     match section.encoding.as_str() {
         "plain" => (0..section.len).map(|position| section.bit(position)).collect(),
+        "rrr" => decode_rrr(section),
+        "sparse" => {
+            let (positions, listed) =
+                (elias_fano::decode(section.child("positions")), section.parameters[1] == 1);
+            (0..section.len)
+                .map(|position| positions.binary_search(&position).is_ok() == listed)
+                .collect()
+        }
+        "runs" => {
+            let [starts, ranks] =
+                ["starts", "ranks"].map(|role| elias_fano::decode(section.child(role)));
+            let mut bits = vec![false; section.len as usize];
+            for (&start, ranks) in starts.iter().zip(ranks.windows(2)) {
+                bits[start as usize..][..(ranks[1] - ranks[0]) as usize].fill(true);
+            }
+            bits
+        }
         _ => (0..section.len)
             .map(|position| section.bit(position / 448 * 512 + 64 + position % 448))
             .collect(),
     }
+}
+
+fn decode_rrr(section: &Section<'_>) -> Vec<bool> {
+    let binomial = |n: u64, k: u64| {
+        (0..k).fold(1, |product, i| product * u128::from(n.saturating_sub(i)) / u128::from(i + 1))
+            as u64
+    };
+    let (offsets, mut position, mut bits) = (section.child("offsets"), 0, Vec::new());
+    for block in 0..section.len.div_ceil(63) {
+        let class = section.bits(128 * (block / 16) + 32 + 6 * (block % 16), 6);
+        let count = class.min(63 - class);
+        let width =
+            if count > 20 { 63 } else { 64 - u64::from((binomial(63, count) - 1).leading_zeros()) };
+        let (mut offset, mut word) = (offsets.bits(position, width), 0u64);
+        position += width;
+        for k in (1..=count).rev().filter(|_| count <= 20) {
+            let highest = (0..63).rfind(|&n| binomial(n, k) <= offset).unwrap();
+            (word, offset) = (word | 1 << highest, offset - binomial(highest, k));
+        }
+        let word = if count > 20 {
+            offset
+        } else if class > 31 {
+            !word
+        } else {
+            word
+        };
+        bits.extend((0..63).map(|bit| word >> bit & 1 == 1));
+    }
+    bits.truncate(section.len as usize);
+    bits
 }
 
 /// Stretches of the given lengths, and densities in 256ths.
@@ -138,13 +193,13 @@ proptest! {
     #[test]
     fn uneven_bits_agree_with_the_model(
         seed: u64,
-        parts in prop::collection::vec((prop_oneof![0..700usize, 0..40_000usize], prop::sample::select(&[0, 1, 8, 128, 250, 256][..])), 0..10),
+        parts in prop::collection::vec((prop_oneof![0..700usize, 0..40_000usize], prop::sample::select(&[0, 1, 8, 40, 80, 128, 190, 250, 256][..])), 0..10),
     ) {
         check_all_encodings(&stretches(seed, &parts));
     }
 
     #[test]
-    fn every_way_of_pushing_gives_the_same_bytes(parts in prop::collection::vec((any::<[u64; 3]>(), 0..=192u64, any::<bool>(), 0..300u64), 0..8)) {
+    fn every_way_of_pushing_gives_the_same_bytes(parts in prop::collection::vec((any::<[u64; 3]>(), 0..=192u64, any::<bool>(), 0..1500u64), 0..8)) {
         let (mut builder, mut bits) = (BitVectorBuilder::new(), Vec::new());
         for (words, count, bit, run) in parts {
             builder.push_words(&words, count).unwrap();
@@ -161,7 +216,7 @@ proptest! {
 
 #[test]
 fn lengths_around_each_block_size_keep_their_padding_out() {
-    for size in [1, 10, 64, 256, 448, 512, 896, 16_384, 65_536] {
+    for size in [1, 10, 63, 64, 256, 448, 512, 896, 1008, 16_384, 64_512, 65_536] {
         for len in [size - 1, size, size + 1] {
             check_all_encodings(&vec![false; len]);
             check_all_encodings(&vec![true; len]);
@@ -209,7 +264,60 @@ fn overhead_stays_within_its_bound_at_any_density() {
 }
 
 #[test]
+fn rrr_stays_within_a_tenth_of_a_bit_of_the_entropy() {
+    let bits = stretches(5, &[(1 << 21, 13)]);
+    let view = build(&bits, BitEncoding::Rrr);
+    let density = view.count_ones() as f64 / view.len() as f64;
+    let entropy = -density * density.log2() - (1.0 - density) * (1.0 - density).log2();
+    assert!(8.0 * view.size_in_bytes() as f64 / view.len() as f64 <= entropy + 0.1);
+}
+
+#[test]
+fn unasked_a_compressed_encoding_must_save_a_lot() {
+    let chosen = |parts: &[(usize, u32)]| {
+        let mut builder = BitVectorBuilder::new();
+        stretches(6, parts).into_iter().for_each(|bit| builder.push(bit).unwrap());
+        builder.finish().unwrap().encoding()
+    };
+    assert_eq!(chosen(&[(500_000, 128)]), BitEncoding::Interleaved);
+    assert_eq!(chosen(&[(500_000, 25)]), BitEncoding::Interleaved);
+    assert_eq!(chosen(&[(1000, 0)]), BitEncoding::Interleaved);
+    assert_eq!(chosen(&[(500_000, 2)]), BitEncoding::Sparse);
+    assert_eq!(chosen(&[(500_000, 254)]), BitEncoding::Sparse);
+    assert_eq!(chosen(&[(900, 256), (1100, 0)].repeat(250)), BitEncoding::Runs);
+    assert_eq!(chosen(&[(4000, 0), (4000, 256), (900, 128)].repeat(60)), BitEncoding::Rrr);
+}
+
+#[test]
+fn sparse_and_runs_hold_far_more_bits_than_memory() {
+    let (len, far) = ((1 << 63) - 1, 1 << 62);
+    let sparse = stored(BitVector::from_positions(&[5, far], len).unwrap());
+    assert_eq!(
+        (sparse.rank1(len), sparse.select1(1), sparse.select0(far - 1)),
+        (Some(2), Some(far), Some(far + 1))
+    );
+    assert_eq!(
+        (sparse.ones().collect::<Vec<_>>(), sparse.prev_one(u64::MAX)),
+        (vec![5, far], Some(far))
+    );
+
+    let mut builder = BitVectorBuilder::new();
+    [(true, far), (false, far / 2), (true, 7)]
+        .into_iter()
+        .for_each(|(bit, count)| builder.push_run(bit, count).unwrap());
+    let runs = stored(builder.finish().unwrap());
+    assert_eq!(
+        (runs.encoding(), runs.rank0(far + 9), runs.select1(far + 1)),
+        (BitEncoding::Runs, Some(9), Some(far + far / 2 + 1))
+    );
+}
+
+#[test]
 fn bad_input_is_an_error() {
+    let too_long = |encoding| {
+        let mut builder = BitVectorBuilder::new().encoding(encoding);
+        builder.pad_to(MAX_LEN + 1).and_then(|()| builder.finish())
+    };
     let errors = [
         (BitVector::from_words(&[0], 65), "1 words do not hold 65 bits"),
         (BitVector::from_positions(&[5, 5], 10), "5 comes after 5"),
@@ -217,8 +325,9 @@ fn bad_input_is_an_error() {
             BitVector::from_positions(&[10], 10),
             "the length is 10, and there is a bit at position 10",
         ),
-        (BitVector::from_positions(&[u64::MAX], u64::MAX), "fewer than 2^40 bits"),
-        (BitVector::from_positions(&[], MAX_LEN + 1), "fewer than 2^40 bits"),
+        (BitVector::from_positions(&[u64::MAX], u64::MAX), "fewer than 2^63 bits"),
+        (too_long(BitEncoding::Plain), "fewer than 2^40 bits"),
+        (too_long(BitEncoding::Rrr), "fewer than 2^40 bits"),
     ];
     for (result, cause) in errors {
         let error = result.unwrap_err();

@@ -3,14 +3,26 @@
 mod bitvector;
 mod elias_fano;
 mod ints;
+mod permutation;
+mod prefix_sums;
 mod strings;
+mod symbols;
+mod wavelet;
 
 use sfmt::StoredColumn;
 
 use crate::support::raw::Section;
 
-pub const ALL: &[Subject] =
-    &[bitvector::SUBJECT, elias_fano::SUBJECT, ints::SUBJECT, strings::SUBJECT];
+pub const ALL: &[Subject] = &[
+    bitvector::SUBJECT,
+    elias_fano::SUBJECT,
+    ints::SUBJECT,
+    permutation::SUBJECT,
+    prefix_sums::SUBJECT,
+    strings::SUBJECT,
+    symbols::SUBJECT,
+    wavelet::SUBJECT,
+];
 
 pub struct Subject {
     pub kind: &'static str,

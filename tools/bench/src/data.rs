@@ -105,3 +105,19 @@ pub fn census_bits() -> Option<Vec<u64>> {
     positions.iter().for_each(|position| words[(position / 64) as usize] |= 1 << (position % 64));
     Some(words)
 }
+
+/// A file that `corpora/unpack` makes, or `None`, with a warning, if it is missing.
+pub fn corpus(name: &str) -> Option<Vec<u8>> {
+    let bytes =
+        std::fs::read(Path::new(env!("CARGO_MANIFEST_DIR")).join("../../corpora/large").join(name));
+    bytes
+        .inspect_err(|_| {
+            eprintln!("corpora/unpack has not been run, so the races on {name} are left out")
+        })
+        .ok()
+}
+
+/// A number that looks independent of `value`.
+pub fn scramble(value: u64) -> u64 {
+    value.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 20
+}

@@ -25,7 +25,9 @@ impl Status {
             ErrorKind::Io if error.io_error().is_some_and(is_closed_pipe) => Self::Done,
             ErrorKind::Io => Self::System,
             ErrorKind::Unsupported => Self::NeedsNewer,
-            ErrorKind::NoSuchColumn | ErrorKind::WrongKind => Self::Usage,
+            ErrorKind::NoSuchColumn | ErrorKind::WrongKind | ErrorKind::WrongEncoding => {
+                Self::Usage
+            }
             _ => Self::BadData,
         }
     }

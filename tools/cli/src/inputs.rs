@@ -6,10 +6,10 @@ use std::path::PathBuf;
 use sfmt_formats::{Field, Input, IntegerFormat, Source};
 
 use crate::failure::{Failure, Result, Status};
-use crate::terminal;
+use crate::{files, terminal};
 
 /// The formats that [`Inputs::integers`] reads.
-pub const INTEGER_FORMATS: &[&str] = &["text", "u32le", "u64le", "roaring"];
+pub const INTEGER_FORMATS: &[&str] = &["text", "bytes", "u32le", "u64le", "roaring"];
 
 pub struct Inputs<'a> {
     pub paths: &'a [PathBuf],
@@ -18,6 +18,15 @@ pub struct Inputs<'a> {
 }
 
 impl Inputs<'_> {
+    /// For a fault that lies in no single one of them.
+    pub fn names(&self) -> String {
+        self.paths
+            .iter()
+            .map(|path| files::name_of(path, "standard input"))
+            .collect::<Vec<_>>()
+            .join(", ")
+    }
+
     /// Calls `read` with each input in turn.
     pub fn for_each(&self, mut read: impl FnMut(Input) -> Result<()>) -> Result<()> {
         let size = |path: &PathBuf| {
@@ -40,6 +49,9 @@ impl Inputs<'_> {
 
     /// Gives `push` every integer of every input. If it finds fault with one, the message says where.
     pub fn integers(&self, mut push: impl FnMut(u64) -> Result<()>) -> Result<()> {
+        if self.format == Some("bytes") {
+            return self.raw_bytes(|bytes| bytes.iter().try_for_each(|&byte| push(byte.into())));
+        }
         self.for_each(|input| self.integers_of(input.unpack()?, &mut push))
     }
 

@@ -1,7 +1,7 @@
 //! The operations of `query`, and the batches of arguments that they answer.
 
 use crate::failure::Result;
-use crate::output::{Answer, Output};
+use crate::output::Output;
 
 /// How many characters of a bad argument a message shows.
 const SHOWN: usize = 40;
@@ -73,9 +73,28 @@ impl Batch {
     }
 
     /// The answers of a library's batch form to queries of one number.
-    pub fn through<A: Answer>(&self, many: impl FnOnce(&[u64], &mut Vec<A>)) -> Vec<A> {
+    pub fn through<A>(&self, many: impl FnOnce(&[u64], &mut Vec<A>)) -> Vec<A> {
         let mut answers = Vec::new();
         many(&self.numbers, &mut answers);
+        answers
+    }
+
+    /// The arguments of each query, for operations that have `N`.
+    pub fn queries<const N: usize>(&self) -> impl Iterator<Item = [u64; N]> {
+        self.numbers.chunks_exact(N).map(|query| std::array::from_fn(|index| query[index]))
+    }
+
+    /// The answers of a library's batch form to queries of a symbol and a number.
+    pub fn through_pairs<S, A>(
+        &self,
+        symbol: impl Fn(u64) -> S,
+        many: impl FnOnce(&[(S, u64)], &mut Vec<A>),
+    ) -> Vec<A> {
+        let mut answers = Vec::new();
+        many(
+            &self.queries().map(|[first, second]| (symbol(first), second)).collect::<Vec<_>>(),
+            &mut answers,
+        );
         answers
     }
 }

@@ -97,6 +97,33 @@ impl<A: Answer> Answer for Option<A> {
     }
 }
 
+/// An item and its count.
+impl<A: Answer, B: Answer> Answer for (A, B) {
+    fn write(self, out: &mut Output) -> Result<()> {
+        self.0.write(out)?;
+        out.bytes(b":")?;
+        self.1.write(out)
+    }
+}
+
+/// Several answers on one line.
+pub struct List<I>(pub I);
+
+impl<I: IntoIterator<Item: Answer>> Answer for List<I> {
+    fn write(self, out: &mut Output) -> Result<()> {
+        self.0.into_iter().enumerate().try_for_each(|(index, answer)| {
+            out.bytes(if index > 0 { b" " } else { b"" })?;
+            answer.write(out)
+        })
+    }
+}
+
+impl<A: Answer> Answer for sfmt::Result<A> {
+    fn write(self, out: &mut Output) -> Result<()> {
+        self?.write(out)
+    }
+}
+
 /// A string goes to a pipe as it is, except that it stays on one line.
 impl Answer for &[u8] {
     fn write(self, out: &mut Output) -> Result<()> {

@@ -12,7 +12,7 @@ use rand::{Rng, SeedableRng};
 use report::{Entry, Report};
 use twin::Twin;
 
-const ROUNDS: u64 = 9;
+const ROUNDS: u64 = 7;
 
 /// The most time that sfmt may take, as a multiple of the peer's, in each mode of a race.
 pub type Targets<'t> = &'t [(Mode, Option<f64>)];
@@ -23,26 +23,33 @@ pub struct Race<'r> {
     /// Times are per query, or per item in [`Mode::Whole`]; space is always per item.
     pub items: u64,
     pub queries_per_round: usize,
-    /// Queries are drawn evenly from `0..query_range`.
+    /// Queries are drawn evenly from `0..query_range`, and then go through `shape`.
     pub query_range: u64,
+    pub shape: &'r dyn Fn(u64) -> u64,
     pub targets: Targets<'r>,
 }
 
 impl<'r> Race<'r> {
     /// A race of point queries.
     pub fn queries(title: &str, items: u64, query_range: u64, targets: Targets<'r>) -> Self {
-        Self { title: title.to_owned(), items, queries_per_round: 1 << 18, query_range, targets }
+        Self {
+            title: title.to_owned(),
+            items,
+            queries_per_round: 1 << 18,
+            query_range,
+            shape: &|query| query,
+            targets,
+        }
     }
 
     /// A race of one job over all items, such as a scan.
     pub fn whole(title: &str, items: u64, target: &'r [(Mode, Option<f64>); 1]) -> Self {
-        Self {
-            title: title.to_owned(),
-            items,
-            queries_per_round: 0,
-            query_range: 1,
-            targets: target,
-        }
+        Self { queries_per_round: 0, ..Self::queries(title, items, 1, target) }
+    }
+
+    /// The same race with fewer queries, for those that take a good part of a microsecond.
+    pub fn slow(self) -> Self {
+        Self { queries_per_round: 1 << 16, ..self }
     }
 
     /// One turn: nanoseconds per query or item, and the checksum of the answers.
@@ -51,7 +58,7 @@ impl<'r> Race<'r> {
         let mut random = SmallRng::seed_from_u64(4 * round + mode as u64);
         let mut draw = || {
             (0..self.queries_per_round)
-                .map(|_| random.random_range(0..self.query_range))
+                .map(|_| (self.shape)(random.random_range(0..self.query_range)))
                 .collect::<Vec<_>>()
         };
         let (warm_up, queries) = (draw(), draw());

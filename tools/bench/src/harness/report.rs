@@ -64,7 +64,13 @@ pub struct Report {
 impl Report {
     /// Prints every contender of the race, and keeps sfmt's ratios for the summary.
     pub fn add(&mut self, race: &Race<'_>, entries: &[Entry]) {
-        let space = |entry: &Entry| format!("{:.3}", 8.0 * entry.bytes as f64 / race.items as f64);
+        let space = |entry: &Entry| {
+            if entry.bytes == 0 {
+                String::new()
+            } else {
+                format!("{:.3}", 8.0 * entry.bytes as f64 / race.items as f64)
+            }
+        };
         let modes: Vec<String> =
             race.targets.iter().map(|(mode, _)| format!("{mode:?} ns").to_lowercase()).collect();
         println!(
@@ -130,6 +136,6 @@ fn versus_peer(ours: &Entry, entries: &[Entry], column: usize, target: Option<f6
         .min_by(|a, b| a.time(column).total_cmp(&b.time(column)));
     match fastest {
         Some(peer) => format!("{} {}", judged(ours.ratio(peer, column), target), peer.name),
-        None => format!("{:.1} ns", ours.time(column)),
+        None => format!("{:.1$} ns", ours.time(column), usize::from(ours.time(column) < 10.0)),
     }
 }

@@ -43,11 +43,7 @@ fn race(bench: &mut Bench, work: &str, name: &str, words: impl Fn() -> Option<Ve
     let Some(words) = bench.wants(&title).then(words).flatten() else { return };
     let len = 64 * words.len() as u64;
     let ours = [("sfmt plain", BitEncoding::Plain), ("sfmt interleaved", BitEncoding::Interleaved)]
-        .map(|(name, encoding)| {
-            let mut builder = BitVectorBuilder::new().encoding(encoding);
-            builder.push_words(&words, len).unwrap();
-            (name, data::mapped(builder.finish().unwrap()))
-        });
+        .map(|(name, encoding)| (name, our_bits(&words, encoding)));
     let is_rank = work == "rank";
     let contenders = ours
         .iter()
@@ -58,6 +54,12 @@ fn race(bench: &mut Bench, work: &str, name: &str, words: impl Fn() -> Option<Ve
     let race = Race::queries(&title, len, range, if len > 1 << 30 { &far } else { IN_CACHE });
     let with_peers = if is_rank { with_rank_peers } else { with_select_peers };
     with_peers(bench, &race, &words, contenders);
+}
+
+pub fn our_bits(words: &[u64], encoding: BitEncoding) -> BitVector<'static> {
+    let mut builder = BitVectorBuilder::new().encoding(encoding);
+    builder.push_words(words, 64 * words.len() as u64).unwrap();
+    data::mapped(builder.finish().unwrap())
 }
 
 pub fn our_rank<'c>(name: &str, bits: &'c BitVector<'_>) -> Contender<'c> {

@@ -1,14 +1,22 @@
 //! The races, one family a file.
 
 mod bits;
+mod compressed_bits;
 mod container;
 mod elias_fano;
+mod integers;
+#[cfg(sdsl)]
+mod sdsl;
+mod wavelet;
 
 use crate::harness::{Bench, Mode, Targets};
 
 /// No slower than the peer; a batch has no target within the cache.
 const IN_CACHE: Targets<'_> =
     &[(Mode::Chain, Some(1.0)), (Mode::Loop, Some(1.0)), (Mode::Batch, None)];
+/// For the races that only compare sfmt's own encodings.
+const NO_TARGET: Targets<'_> = &[(Mode::Chain, None), (Mode::Batch, None)];
+const UNTARGETED_JOB: &[(Mode, Option<f64>); 1] = &[(Mode::Whole, None)];
 const NO_SLOWER: &[(Mode, Option<f64>); 1] = &[(Mode::Whole, Some(1.0))];
 
 /// No slower than the peer, and a batch within `batch` of it.
@@ -25,4 +33,12 @@ pub fn run_all(bench: &mut Bench) {
     container::run(bench);
     bits::run(bench);
     elias_fano::run(bench);
+    compressed_bits::run(bench);
+    integers::run(bench);
+    wavelet::run(bench);
+}
+
+/// The name of sfmt's contender in an encoding.
+fn name_of(encoding: impl std::fmt::Debug) -> String {
+    format!("sfmt {encoding:?}").to_lowercase().replace("eliasfano", "elias-fano")
 }

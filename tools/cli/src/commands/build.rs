@@ -34,7 +34,7 @@ pub struct Args {
 
     /// How to store the column [default: a fast encoding that suits the data]
     #[arg(long, value_name = "E")]
-    pub encoding: Option<String>,
+    encoding: Option<String>,
 
     /// The format of the input [default: recognised by content]
     #[arg(long, value_name = "FORMAT")]
@@ -80,6 +80,15 @@ fn column_name(name: &str) -> std::result::Result<String, &'static str> {
 impl Args {
     pub fn inputs(&self) -> Inputs<'_> {
         Inputs { paths: &self.inputs, format: self.from.as_deref(), field: self.field.as_ref() }
+    }
+
+    /// The chosen one of `encodings`, which stand in the order of the kind's [`kinds::About::encodings`].
+    pub fn encoding<K: Kind, E: Copy>(&self, encodings: &[E]) -> Option<E> {
+        K::ABOUT
+            .encodings
+            .iter()
+            .position(|&name| self.encoding.as_deref() == Some(name))
+            .map(|index| encodings[index])
     }
 
     fn column_name(&self) -> &str {

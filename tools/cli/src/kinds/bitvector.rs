@@ -15,7 +15,7 @@ impl Kind for BitVector<'static> {
     const ABOUT: About = About {
         item: "bit",
         input: "0 and 1 characters, the positions of the ones, raw bytes or a Roaring bitmap",
-        encodings: &["interleaved", "plain"],
+        encodings: &["interleaved", "plain", "rrr", "sparse", "runs"],
         from: &["text", "positions", "bytes", "roaring", "u32le", "u64le"],
         to: &["text", "positions", "bytes", "roaring", "roaring64"],
         options: &["--length", "--field"],
@@ -56,9 +56,11 @@ impl Kind for BitVector<'static> {
     }
 
     fn build(args: &build::Args) -> Result<Self> {
-        if args.length > Some(sfmt::MAX_LEN) {
-            return Err(Failure::usage("--length must be below 2^40"));
-        }
+        // A length that the encoding cannot hold should be heard of before the input is read.
+        let mut trial = new_builder(args);
+        trial
+            .pad_to(args.length.unwrap_or(0))
+            .map_err(|error| Failure::usage(format_args!("--length: {error}")))?;
         let mut gathered =
             Gathered { builder: new_builder(args), len: 0, limit: args.length, late: Vec::new() };
         if args.from.as_deref() == Some("bytes") {
@@ -72,6 +74,12 @@ impl Kind for BitVector<'static> {
     }
 
     fn dump(&self, format: &str, out: &mut Output) -> Result<()> {
+        if self.len() > sfmt::MAX_LEN && matches!(format, "text" | "bytes") {
+            return Err(Failure::usage(format_args!(
+                "{} bits are too many to write out; use --to positions",
+                self.len()
+            )));
+        }
         let last_one = self.prev_one(u64::MAX);
         let rebuilt_len = match format {
             "text" => write_characters(self, out).map(|()| self.len()),
@@ -92,12 +100,9 @@ impl Kind for BitVector<'static> {
 }
 
 fn new_builder(args: &build::Args) -> BitVectorBuilder {
-    let builder = BitVectorBuilder::new();
-    match args.encoding.as_deref() {
-        Some("plain") => builder.encoding(BitEncoding::Plain),
-        Some("interleaved") => builder.encoding(BitEncoding::Interleaved),
-        _ => builder,
-    }
+    use BitEncoding::{Interleaved, Plain, Rrr, Runs, Sparse};
+    let encoding = args.encoding::<BitVector<'_>, _>(&[Interleaved, Plain, Rrr, Sparse, Runs]);
+    encoding.into_iter().fold(BitVectorBuilder::new(), BitVectorBuilder::encoding)
 }
 
 /// The bits read so far.

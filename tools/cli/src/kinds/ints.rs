@@ -1,6 +1,6 @@
 //! `ints`.
 
-use sfmt::{Ints, IntsBuilder};
+use sfmt::{IntEncoding, Ints, IntsBuilder};
 
 use super::{About, Kind};
 use crate::commands::build;
@@ -13,7 +13,7 @@ impl Kind for Ints<'static> {
     const ABOUT: About = About {
         item: "value",
         input: "integers",
-        encodings: &["packed"],
+        encodings: &["packed", "gamma", "delta", "rice", "golomb"],
         from: INTEGER_FORMATS,
         to: &["text", "u32le", "u64le"],
         options: &["--field"],
@@ -29,7 +29,9 @@ impl Kind for Ints<'static> {
     }
 
     fn build(args: &build::Args) -> Result<Self> {
-        let mut builder = IntsBuilder::new();
+        use IntEncoding::{Delta, Gamma, Golomb, Packed, Rice};
+        let encoding = args.encoding::<Self, _>(&[Packed, Gamma, Delta, Rice, Golomb]);
+        let mut builder = encoding.into_iter().fold(IntsBuilder::new(), IntsBuilder::encoding);
         args.inputs().integers(|value| Ok(builder.push(value)?))?;
         Ok(builder.finish()?)
     }
@@ -39,22 +41,25 @@ impl Kind for Ints<'static> {
     }
 }
 
-/// Writes integers as `text`, `u32le` or `u64le`; nothing at all if one does not fit.
+/// Writes integers as `text`, `bytes`, `u32le` or `u64le`; nothing at all if one does not fit.
 pub fn write_integers<I: Iterator<Item = u64>>(
     values: impl Fn() -> I,
     format: &str,
     out: &mut Output,
 ) -> Result<()> {
-    if format == "text" {
-        return out.lines(values());
-    }
+    let width = match format {
+        "text" => return out.lines(values()),
+        "bytes" => 1,
+        "u32le" => 4,
+        _ => 8,
+    };
     out.refuse_terminal()?;
-    let width = if format == "u32le" { 4 } else { 8 };
     if let Some(value) =
-        (width == 4).then(|| values().find(|&value| value > u32::MAX.into())).flatten()
+        (width < 8).then(|| values().find(|&value| value >> (8 * width) != 0)).flatten()
     {
         return Err(Failure::bad_data(format_args!(
-            "{value} does not fit 32 bits; use --to u64le"
+            "{value} does not fit {} bits; use --to u64le",
+            8 * width
         )));
     }
     values().try_for_each(|value| out.bytes(&value.to_le_bytes()[..width]))

@@ -3,11 +3,15 @@
 mod bitvector;
 mod elias_fano;
 mod ints;
+mod permutation;
+mod prefix_sums;
 mod strings;
+mod symbols;
+mod wavelet;
 
 use std::fmt::Write;
 
-use sfmt::{BitVector, Column, EliasFano, Ints, StoredColumn, Strings};
+use sfmt::{Column, StoredColumn};
 
 use crate::commands::{build, dump, query};
 use crate::failure::{Failure, Result, Status};
@@ -16,10 +20,14 @@ use crate::operation::Operation;
 use crate::output::Output;
 
 pub const ALL: &[Entry] = &[
-    Entry::of::<BitVector<'_>>(),
-    Entry::of::<Ints<'_>>(),
-    Entry::of::<EliasFano<'_>>(),
-    Entry::of::<Strings<'_>>(),
+    Entry::of::<sfmt::BitVector<'_>>(),
+    Entry::of::<sfmt::Ints<'_>>(),
+    Entry::of::<sfmt::EliasFano<'_>>(),
+    Entry::of::<sfmt::PrefixSums<'_>>(),
+    Entry::of::<sfmt::Permutation<'_>>(),
+    Entry::of::<sfmt::Strings<'_>>(),
+    Entry::of::<sfmt::SymbolVector<'_>>(),
+    Entry::of::<sfmt::Wavelet<'_>>(),
 ];
 
 /// What the command knows about a kind.

@@ -36,6 +36,10 @@ fn threads_and_cpu_paths_give_the_same_bytes() {
             "bitvector --from positions",
             "bitvector --from positions --encoding plain",
             "ints",
+            "ints --encoding golomb",
+            "bitvector --from positions --encoding rrr",
+            "prefix-sums --encoding delta",
+            "wavelet --from bytes --encoding huffman",
         ] {
             let files = [("1", ""), ("2", "portable"), ("8", "popcnt")].map(|(threads, path)| {
                 let mut command =

@@ -5,7 +5,7 @@ use crate::support::Folder;
 #[test]
 fn bitvector_answers_in_every_encoding() {
     let folder = Folder::new();
-    for encoding in ["plain", "interleaved"] {
+    for encoding in ["plain", "interleaved", "rrr", "sparse", "runs"] {
         let build = format!("bitvector --encoding {encoding}");
         folder.build(&build, "0100\r\n11 0000\n");
         folder.answers(&[
@@ -52,9 +52,9 @@ fn bitvector_refuses_what_does_not_fit() {
     let folder = Folder::new();
     folder.pipe("build bitvector - -o f --from positions --length 5", "1\n5\n").fails(1, "line 2");
     folder.pipe("build bitvector - -o f --length 2", "101").fails(1, "more than --length 2");
-    folder.pipe("build bitvector - -o f --from positions", "18446744073709551615").fails(1, "2^40");
+    folder.pipe("build bitvector - -o f --from positions", "18446744073709551615").fails(1, "2^63");
     folder.pipe("build bitvector - -o f", "0120").fails(1, "--from positions");
-    folder.run("build bitvector - -o f --length 18446744073709551615").fails(2, "2^40");
+    folder.run("build bitvector - -o f --encoding plain --length 1099511627776").fails(2, "2^40");
     assert!(folder.names().is_empty());
 }
 
@@ -116,10 +116,154 @@ fn strings_keep_their_bytes() {
 #[test]
 fn every_kind_builds_from_no_input() {
     let folder = Folder::new();
-    for kind in ["bitvector", "ints", "elias-fano", "strings"] {
+    for kind in [
+        "bitvector",
+        "ints",
+        "elias-fano",
+        "prefix-sums",
+        "permutation",
+        "strings",
+        "symbols",
+        "wavelet",
+    ] {
         folder.build(kind, "");
         folder.answers(&[("len", "0"), ("get 0", "-")]);
         assert_eq!(folder.run("validate f").text(), "f: ok\n");
         folder.round_trip("text", kind);
     }
+}
+
+#[test]
+fn a_huge_sparse_bitvector_is_small() {
+    let folder = Folder::new();
+    folder.build("bitvector --from positions", "7 281474976710656");
+    folder.answers(&[
+        ("len", "281474976710657"),
+        ("select1 1", "281474976710656"),
+        ("select0 7", "8"),
+    ]);
+    assert!(folder.read("f").len() < 2000);
+    folder.run("dump f").fails(2, "--to positions");
+}
+
+#[test]
+fn ints_answer_in_every_code() {
+    let folder = Folder::new();
+    for encoding in ["gamma", "delta", "rice", "golomb"] {
+        let build = format!("ints --encoding {encoding}");
+        folder.build(&build, "5 0 18446744073709551615");
+        folder.answers(&[("get 1", "0"), ("get 2", "18446744073709551615"), ("get 3", "-")]);
+        assert_eq!(
+            folder.run("inspect f --json").done().json()["columns"][0]["encoding"],
+            encoding
+        );
+        folder.round_trip("text", &build);
+    }
+}
+
+#[test]
+fn prefix_sums_answer_in_every_encoding() {
+    let folder = Folder::new();
+    for encoding in ["elias-fano", "gamma", "delta"] {
+        let build = format!("prefix-sums --encoding {encoding}");
+        folder.build(&build, "4 0 6");
+        folder.answers(&[
+            ("len", "3"),
+            ("total", "10"),
+            ("get 2", "6"),
+            ("sum 0", "0"),
+            ("sum 3", "10"),
+            ("sum 4", "-"),
+        ]);
+        folder.answers(&[("search 3", "0"), ("search 4", "2"), ("search 10", "-")]);
+        assert_eq!(
+            folder.run("inspect f --json").done().json()["columns"][0]["encoding"],
+            encoding
+        );
+        folder.round_trip("text", &build);
+    }
+    folder
+        .pipe("build prefix-sums - -o f", "18446744073709551615\n1\n")
+        .fails(1, "line 2")
+        .notes("the total");
+}
+
+#[test]
+fn a_permutation_answers_both_ways() {
+    let folder = Folder::new();
+    folder.build("permutation", "2 0 1");
+    folder.answers(&[("get 0", "2"), ("inverse 0", "1"), ("inverse 3", "-")]);
+    folder.round_trip("text", "permutation");
+    folder
+        .pipe("build permutation - -o f", "2 0 2")
+        .fails(1, "standard input: 2 occurs twice, as items 0 and 2, and 1 is missing");
+}
+
+#[test]
+fn symbols_answer_in_both_encodings() {
+    let folder = Folder::new();
+    for encoding in ["quad", "trit"] {
+        let build = format!("symbols --encoding {encoding}");
+        folder.build(&build, "2 0 1 1 0");
+        folder.answers(&[
+            ("get 2", "1"),
+            ("rank 0 5", "2"),
+            ("rank 256 5", "0"),
+            ("select 1 1", "3"),
+            ("select 3 0", "-"),
+        ]);
+        assert_eq!(
+            folder.run("inspect f --json").done().json()["columns"][0]["encoding"],
+            encoding
+        );
+        folder.round_trip("bytes", &format!("{build} --from bytes"));
+    }
+    folder.pipe("build symbols - -o f --encoding trit", "1\n3\n").fails(1, "line 2");
+}
+
+#[test]
+fn a_wavelet_answers_in_every_encoding() {
+    let folder = Folder::new();
+    for encoding in ["huffman", "quad", "binary", "compressed"] {
+        let build = format!("wavelet --encoding {encoding}");
+        folder.build(&build, "30 10 18446744073709551615 10 50");
+        folder.answers(&[
+            ("get 2", "18446744073709551615"),
+            ("rank 10 4", "2"),
+            ("rank 11 4", "0"),
+            ("rank 10 6", "-"),
+        ]);
+        folder.answers(&[
+            ("select 10 1", "3"),
+            ("select 10 2", "-"),
+            ("get-rank 3", "10 1"),
+            ("range 3 5", "10 50"),
+            ("range 2 2", ""),
+        ]);
+        assert_eq!(
+            folder.run("inspect f --json").done().json()["columns"][0]["encoding"],
+            encoding
+        );
+        folder.round_trip("text", &build);
+        if encoding == "huffman" {
+            folder.run("query f quantile 0 4 2").fails(2, "quad, binary and compressed do");
+            continue;
+        }
+        folder.answers(&[
+            ("quantile 0 4 2", "30"),
+            ("quantile 0 4 4", "-"),
+            ("count 0 5 10 50", "3"),
+            ("count 0 6 0 1", "-"),
+        ]);
+        folder.answers(&[
+            ("top 0 5 2", "10:2 30:1"),
+            ("top 1 1 2", ""),
+            ("distinct 3 5", "10:1 50:1"),
+            ("next 0 2 11", "30"),
+            ("prev 0 2 9", "-"),
+        ]);
+    }
+    folder.build("wavelet --from bytes", b"\x1f\x8b\0\xff\n");
+    folder.answers(&[("len", "5"), ("get 3", "255"), ("rank 0 5", "1")]);
+    folder.round_trip("bytes", "wavelet --from bytes");
 }

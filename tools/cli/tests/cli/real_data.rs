@@ -83,8 +83,20 @@ fn the_union_of_the_census_lists_has_its_known_size() {
     let folder = Folder::new();
     let names: Vec<String> =
         lists(&folder, "intsets/census1881.zip").into_iter().map(|(name, _)| name).collect();
-    folder.run(&format!("build bitvector --from positions {} -o f", names.join(" "))).done();
-    folder.answers(&[("len", "4277806"), ("ones", "988653"), ("select1 988652", "4277805")]);
+    for encoding in ["plain", "interleaved", "rrr", "sparse", "runs"] {
+        folder
+            .run(&format!(
+                "build bitvector --from positions --encoding {encoding} {} -o f",
+                names.join(" ")
+            ))
+            .done();
+        folder.answers(&[
+            ("len", "4277806"),
+            ("rank1 4277806", "988653"),
+            ("select1 988652", "4277805"),
+        ]);
+        assert_eq!(folder.run("validate f").text(), "f: ok\n");
+    }
 }
 
 #[test]
@@ -140,4 +152,69 @@ fn a_bitvector_of_more_than_two_to_the_32_bits_answers() {
         folder.answers(&[("select0 4294967294", "4294967297"), ("next 2147483649", "4294967295")]);
         assert_eq!(folder.run("validate f").text(), "f: ok\n");
     }
+}
+
+#[test]
+#[ignore = "needs corpora/unpack"]
+fn the_dictionary_as_a_wavelet_matrix_counts_its_newlines() {
+    let (folder, text) = (Folder::new(), corpus("large/gcide.txt"));
+    let last_newline = text.iter().rposition(|&byte| byte == b'\n').unwrap().to_string();
+    folder.build("wavelet --from bytes --encoding huffman", &text);
+    folder.answers(&[
+        ("len", "39952321"),
+        ("rank 10 39952321", "1204190"),
+        ("select 10 1204189", &last_newline),
+    ]);
+    assert!(8.0 * folder.read("f").len() as f64 / text.len() as f64 <= 5.3);
+    assert!(folder.run("dump f --to bytes").done().stdout == text);
+
+    folder.build("wavelet --from bytes", &text);
+    assert_eq!(folder.run("query f distinct 0 39952321").text().split(' ').count(), 99);
+}
+
+#[test]
+#[ignore = "needs corpora/unpack"]
+fn the_dictionarys_line_lengths_stay_near_their_bound() {
+    let (folder, text) = (Folder::new(), corpus("large/gcide.txt"));
+    folder.build(
+        "prefix-sums",
+        lines(text.split_inclusive(|&byte| byte == b'\n').map(|line| line.len() as u64)),
+    );
+    let line_of_middle =
+        text[..20_000_000].iter().filter(|&&byte| byte == b'\n').count().to_string();
+    folder.answers(&[("total", "39952321"), ("search 20000000", &line_of_middle)]);
+    let column = &folder.run("inspect f --json").done().json()["columns"][0];
+    assert!(
+        column["bits_per_item"].as_f64().unwrap()
+            <= column["bound_bits_per_item"].as_f64().unwrap() + 1.2
+    );
+}
+
+#[test]
+#[ignore = "needs SFMT_TEST_DATA"]
+fn document_lengths_come_back_from_every_code() {
+    let (folder, sizes) = (Folder::new(), real("pisa/test_collection.sizes"));
+    for (kind, encodings) in [
+        ("ints", &["gamma", "delta", "rice", "golomb"][..]),
+        ("prefix-sums", &["elias-fano", "gamma", "delta"]),
+    ] {
+        for encoding in encodings {
+            folder.build(&format!("{kind} --encoding {encoding} --from u32le"), &sizes[4..]);
+            assert_eq!(
+                totals(&numbers(&folder.run("dump f").text())),
+                (10_000, 61_081, 17_700_745)
+            );
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs corpora/unpack"]
+fn the_word_lists_byte_order_is_a_permutation() {
+    let (folder, text) = (Folder::new(), corpus("large/words.txt"));
+    let words: Vec<&[u8]> = text.split_inclusive(|&byte| byte == b'\n').collect();
+    let mut order: Vec<u64> = (0..663_473).collect();
+    order.sort_by_key(|&index| words[index as usize]);
+    folder.build("permutation", lines(order.iter().copied()));
+    assert!(folder.pipe("query f inverse", lines(order)).text() == lines(0..663_473));
 }

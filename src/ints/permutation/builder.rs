@@ -1,0 +1,137 @@
+//! Building a permutation and its shortcuts.
+
+use super::{LAYOUT, Permutation, Seen};
+use crate::bits::bit_width;
+use crate::bits::packed::{self, PackedBuilder};
+use crate::container::{Section, Structure};
+use crate::error::{Error, Result};
+use crate::ints::set::IntSet;
+
+/// The fewest and the most steps between marks.
+const SPACINGS: std::ops::RangeInclusive<u64> = 8..=128;
+/// Up to this spacing, marks are bits, which are quicker to test than Elias-Fano.
+const DENSE_SPACING: u64 = 24;
+
+/// Appends values, and then makes a [`Permutation`] of them.
+///
+/// Peak memory is about twice the result. Finishing follows every cycle, on one core.
+///
+/// ```
+/// let mut builder = sfmt::PermutationBuilder::new();
+/// builder.push(1)?;
+/// builder.push(0)?;
+/// assert_eq!(builder.finish()?.inverse(1), Some(0));
+/// # Ok::<(), sfmt::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct PermutationBuilder {
+    values: PackedBuilder,
+}
+
+impl PermutationBuilder {
+    /// An empty builder.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Appends a value.
+    #[inline]
+    pub fn push(&mut self, value: u64) -> Result<()> {
+        self.values.push(value)
+    }
+
+    /// Completes the column, or names a value that is repeated or too great, and one that is missing.
+    pub fn finish(self) -> Result<Permutation<'static>> {
+        let len = self.values.len();
+        self.check_values()?;
+        let (spacing, dense) = choose_spacing(len);
+        let mut links = self.shortcuts(spacing)?;
+        links.sort_unstable();
+        let (marks, shortcuts): (Vec<u64>, Vec<u64>) = links.into_iter().unzip();
+        Permutation::from_section(
+            Section::new(LAYOUT, len, &[2 * spacing - 1])
+                .with_child("values", self.values.finish()?)
+                .with_child("marks", IntSet::build(&marks, dense)?)
+                .with_child(
+                    "shortcuts",
+                    packed::build(&shortcuts, bit_width(len.saturating_sub(1)))?,
+                ),
+        )
+    }
+
+    fn check_values(&self) -> Result<()> {
+        let (len, values) = (self.values.len(), &self.values);
+        let (mut seen, mut fault) = (Seen::new(len)?, None);
+        for (index, value) in (0..len).map(|index| (index, values.get(index))) {
+            if value >= len || !seen.insert(value) {
+                fault.get_or_insert((index, value));
+            }
+        }
+        let Some((index, value)) = fault else { return Ok(()) };
+        let missing = (0..len).find(|&value| !seen.contains(value)).unwrap_or(0);
+        let cause = match (0..index).find(|&earlier| values.get(earlier) == value) {
+            Some(earlier) => format!(
+                "{value} occurs twice, as items {earlier} and {index}, and {missing} is missing"
+            ),
+            None => format!(
+                "{value} is too great for a permutation of 0 to {}, and {missing} is missing",
+                len - 1
+            ),
+        };
+        Err(Error::input(cause).at(index))
+    }
+
+    /// Each mark and the one before it. Marks are `spacing` steps apart, and a cycle's last gap
+    /// takes what remains, so there are at most `len / spacing`.
+    fn shortcuts(&self, spacing: u64) -> Result<Vec<(u64, u64)>> {
+        let (mut seen, mut links, mut marks) =
+            (Seen::new(self.values.len())?, Vec::new(), Vec::new());
+        for start in 0..self.values.len() {
+            let (mut at, mut steps) = (start, 0);
+            marks.clear();
+            while seen.insert(at) {
+                if steps % spacing == 0 {
+                    marks.push(at);
+                }
+                (at, steps) = (self.values.get(at), steps + 1);
+            }
+            marks.truncate((steps / spacing) as usize);
+            if let [_, .., last] = marks[..] {
+                links.extend(
+                    marks.iter().copied().zip([last].into_iter().chain(marks.iter().copied())),
+                );
+            }
+        }
+        Ok(links)
+    }
+}
+
+/// The least spacing that keeps the whole within 1.15 log2(len) bits for each element, and whether
+/// its marks are bits. All is in thousandths of a bit and in integers, so every machine agrees.
+fn choose_spacing(len: u64) -> (u64, bool) {
+    let width = 1000 * u64::from(bit_width(len.saturating_sub(1)));
+    let fixed = 1000 * 8 * 128 / len.max(1);
+    let spare = (log2_in_thousandths(len.max(1)) * 115 / 100).saturating_sub(width + fixed);
+    let dense = SPACINGS
+        .clone()
+        .take_while(|&spacing| spacing <= DENSE_SPACING)
+        .find(|spacing| 1200 + width / spacing <= spare);
+    let sparse = || {
+        SPACINGS.clone().find(|&spacing| {
+            (2500 + log2_in_thousandths(spacing) + width).div_ceil(spacing) <= spare
+        })
+    };
+    (dense.or_else(sparse).unwrap_or(*SPACINGS.end()), dense.is_some())
+}
+
+/// Rounded down, to within a hundredth: the 128th power has 128 times as many bits.
+fn log2_in_thousandths(value: u64) -> u64 {
+    let (mut mantissa, mut log) =
+        (u128::from(value) << (63 - value.ilog2()), u64::from(value.ilog2()));
+    for _ in 0..7 {
+        mantissa = (mantissa * mantissa) >> 63;
+        let carry = mantissa >> 64;
+        (mantissa, log) = (mantissa >> carry, 2 * log + carry as u64);
+    }
+    log * 1000 / 128
+}

@@ -1,0 +1,98 @@
+//! Building prefix sums.
+
+use super::{DELTA, ELIAS_FANO, GAMMA, PrefixSums, SumEncoding};
+use crate::bits::packed::PackedBuilder;
+use crate::container::{Section, Structure};
+use crate::error::{Error, Result};
+use crate::ints::coded::{self, Code};
+use crate::ints::elias_fano::EliasFanoBuilder;
+
+/// Below this mean, taking 1 from each positive value saves enough to pay for a slower search.
+const SMALL_MEAN: u64 = 8;
+
+/// Appends values, and then makes a [`PrefixSums`] of them.
+///
+/// Peak memory is the result and the values, packed to the width of the greatest.
+///
+/// ```
+/// use sfmt::{PrefixSumsBuilder, SumEncoding};
+///
+/// let mut builder = PrefixSumsBuilder::new().encoding(SumEncoding::Gamma);
+/// builder.push(u64::MAX)?;
+/// assert!(builder.push(1).is_err()); // the total would overflow
+/// assert_eq!(builder.finish()?.total(), u64::MAX);
+/// # Ok::<(), sfmt::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct PrefixSumsBuilder {
+    values: PackedBuilder,
+    total: u64,
+    has_zero: bool,
+    encoding: Option<SumEncoding>,
+}
+
+impl PrefixSumsBuilder {
+    /// An empty builder, which uses Elias-Fano unless told otherwise.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Chooses the encoding.
+    #[must_use]
+    pub fn encoding(mut self, encoding: SumEncoding) -> Self {
+        self.encoding = Some(encoding);
+        self
+    }
+
+    /// Appends a value. After an error, the builder is as it was before.
+    #[inline]
+    pub fn push(&mut self, value: u64) -> Result<()> {
+        let overflow = || {
+            Error::input(format_args!("{value} takes the total beyond 2^64 - 1"))
+                .at(self.values.len())
+        };
+        let total = self.total.checked_add(value).ok_or_else(overflow)?;
+        self.values.push(value)?;
+        (self.total, self.has_zero) = (total, self.has_zero || value == 0);
+        Ok(())
+    }
+
+    /// Completes the column.
+    pub fn finish(self) -> Result<PrefixSums<'static>> {
+        let (len, positive) = (self.values.len(), !self.has_zero);
+        let coded = |layout, code| {
+            let values =
+                coded::build(code, len, |index| self.values.get(index) - u64::from(positive))?;
+            let section = Section::new(layout, len, &[positive.into()]);
+            Ok::<_, Error>(
+                section
+                    .with_child("sums", self.sums(coded::SHIFT, 0)?)
+                    .with_child("values", values),
+            )
+        };
+        PrefixSums::from_section(match self.encoding.unwrap_or(SumEncoding::EliasFano) {
+            SumEncoding::Gamma => coded(GAMMA, Code::Gamma)?,
+            SumEncoding::Delta => coded(DELTA, Code::Delta)?,
+            SumEncoding::EliasFano => {
+                let base = u64::from(positive && self.total < SMALL_MEAN * len);
+                Section::new(ELIAS_FANO, len, &[base]).with_child("sums", self.sums(0, base)?)
+            }
+        })
+    }
+
+    /// Every 2^`shift`-th sum and the total, of the values less `base`.
+    fn sums(&self, shift: u32, base: u64) -> Result<Section<'static>> {
+        let len = self.values.len();
+        let mut sums =
+            EliasFanoBuilder::with_len(len.div_ceil(1 << shift) + 1, self.total - base * len)?;
+        let mut sum = 0;
+        for index in 0..len {
+            if index % (1 << shift) == 0 {
+                sums.push(sum)?;
+            }
+            sum += self.values.get(index) - base;
+        }
+        sums.push(sum)?;
+        sums.into_section()
+    }
+}

@@ -1,0 +1,206 @@
+//! The public vector of trits or quads.
+
+use crate::arch::{Path, batch, dispatch};
+use crate::bits::log2_binomial;
+use crate::bits::symbols::{self, Format, Quad, SymbolLines, Trit};
+use crate::container::{Section, Structure, impl_column};
+use crate::error::{Result, ensure_input};
+
+/// Positions for each select sample of each symbol: 1.4% more space at most.
+const SAMPLE_SPACING: u64 = 4096;
+/// Symbols that an iterator decodes at once.
+const CHUNK: usize = 4096;
+
+/// How a [`SymbolVector`] is stored.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum SymbolEncoding {
+    /// The symbols 0 to 3, in 2.25 bits each. This is the faster one.
+    Quad,
+    /// The symbols 0 to 2, in 1.86 bits each.
+    Trit,
+}
+
+/// A sequence over three or four symbols, such as DNA, with rank and select for each.
+///
+/// `get` and `rank` read one cache line. `select` reads a sample and usually one or two lines, and
+/// at worst a number logarithmic in the distance between samples. [`SymbolEncoding`] gives the
+/// space. For more symbols, use a [`Wavelet`](crate::Wavelet).
+///
+/// Each `_many` method answers a batch, and replaces the contents of `answers` with one answer
+/// for each query.
+///
+/// ```
+/// use sfmt::{SymbolEncoding, SymbolVector};
+///
+/// let bases = SymbolVector::build(&[2, 0, 3, 3, 0], SymbolEncoding::Quad)?;
+/// assert_eq!(bases.get(2), Some(3));
+/// assert_eq!(bases.rank(0, 4), Some(1)); // zeros in 0..4
+/// assert_eq!(bases.select(3, 1), Some(3)); // the second 3
+/// # Ok::<(), sfmt::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct SymbolVector<'a> {
+    lines: Lines<'a>,
+    path: Path,
+    section: Section<'a>,
+}
+
+#[derive(Clone)]
+enum Lines<'a> {
+    Quad(SymbolLines<'a, Quad>),
+    Trit(SymbolLines<'a, Trit>),
+}
+
+macro_rules! with_lines {
+    ($vector:expr, |$lines:ident| $body:expr) => {
+        match &$vector.lines {
+            Lines::Quad($lines) => $body,
+            Lines::Trit($lines) => $body,
+        }
+    };
+}
+
+impl_column!(SymbolVector, "symbols");
+
+impl<'a> Structure<'a> for SymbolVector<'a> {
+    fn from_section(section: Section<'a>) -> Result<Self> {
+        let lines = match section.encoding() == Trit::LAYOUT.encoding {
+            true => Lines::Trit(SymbolLines::open(&section)?),
+            false => Lines::Quad(SymbolLines::open(&section)?),
+        };
+        Ok(Self { lines, path: Path::current(), section })
+    }
+
+    fn check(&self) -> Result<()> {
+        with_lines!(self, |lines| lines.check())
+    }
+
+    /// The sequences with these counts of each symbol.
+    fn bound(&self) -> Option<f64> {
+        let later = |symbol: u8| (symbol + 1..4).map(|later| self.count(later)).sum();
+        Some((0..3).map(|symbol| log2_binomial(self.count(symbol), later(symbol))).sum())
+    }
+}
+
+impl SymbolVector<'static> {
+    /// Stores `symbols`, on every core. It needs no memory beside the result.
+    pub fn build(symbols: &[u8], encoding: SymbolEncoding) -> Result<Self> {
+        Self::from_section(match encoding {
+            SymbolEncoding::Quad => build::<Quad>(symbols)?,
+            SymbolEncoding::Trit => build::<Trit>(symbols)?,
+        })
+    }
+}
+
+fn build<F: Format>(all: &[u8]) -> Result<Section<'static>> {
+    let greatest = F::ARITY - 1;
+    if let Some(index) = (all.iter().max() > Some(&greatest))
+        .then(|| all.iter().position(|&symbol| symbol > greatest))
+        .flatten()
+    {
+        ensure_input!(false, at index as u64, "a {} is at most {greatest}, and not {}", F::LAYOUT.encoding, all[index]);
+    }
+    symbols::build::<F>(all.len() as u64, SAMPLE_SPACING, |start, part| {
+        part.copy_from_slice(&all[start as usize..][..part.len()])
+    })
+}
+
+impl<'a> SymbolVector<'a> {
+    /// The number of symbols.
+    #[inline]
+    pub fn len(&self) -> u64 {
+        self.section.len()
+    }
+
+    /// How the symbols are stored.
+    pub fn encoding(&self) -> SymbolEncoding {
+        match self.lines {
+            Lines::Quad(_) => SymbolEncoding::Quad,
+            Lines::Trit(_) => SymbolEncoding::Trit,
+        }
+    }
+
+    /// The occurrences of `symbol` in the whole vector, in no time.
+    #[inline]
+    pub fn count(&self, symbol: u8) -> u64 {
+        with_lines!(self, |lines| lines.total(symbol))
+    }
+
+    /// The symbol at `position`.
+    #[inline]
+    pub fn get(&self, position: u64) -> Option<u8> {
+        (position < self.len()).then(|| with_lines!(self, |lines| lines.get(position)))
+    }
+
+    /// The occurrences of `symbol` in `0..position`, for a position up to the length.
+    #[inline]
+    pub fn rank(&self, symbol: u8, position: u64) -> Option<u64> {
+        with_lines!(self, |lines| dispatch!(self.path, |_| checked_rank(lines, symbol, position)))
+    }
+
+    /// The position of occurrence number `k` of `symbol`, counting from 0.
+    #[inline]
+    pub fn select(&self, symbol: u8, k: u64) -> Option<u64> {
+        (k < self.count(symbol)).then(|| {
+            with_lines!(self, |lines| dispatch!(self.path, |cpu| lines.select(cpu, symbol, k)))
+        })
+    }
+
+    /// The symbols in order.
+    pub fn iter(&self) -> impl Iterator<Item = u8> + use<'_, 'a> {
+        (0..self.len()).step_by(CHUNK).flat_map(|start| {
+            let mut chunk = vec![0; (self.len() - start).min(CHUNK as u64) as usize];
+            with_lines!(self, |lines| lines.read(start, &mut chunk));
+            chunk
+        })
+    }
+
+    /// [`get`](Self::get) for each of `positions`.
+    pub fn get_many(&self, positions: &[u64], answers: &mut Vec<Option<u8>>) {
+        with_lines!(self, |lines| batch::two_stages(
+            positions,
+            answers,
+            |position| lines.prefetch(position),
+            |position| (position < lines.len()).then(|| lines.get(position))
+        ));
+    }
+
+    /// [`rank`](Self::rank) for each pair of a symbol and a position.
+    pub fn rank_many(&self, queries: &[(u8, u64)], answers: &mut Vec<Option<u64>>) {
+        with_lines!(self, |lines| dispatch!(self.path, |_| batch::two_stages(
+            queries,
+            answers,
+            |(_, position)| lines.prefetch(position),
+            #[inline(always)]
+            |(symbol, position)| checked_rank(lines, symbol, position)
+        )));
+    }
+
+    /// [`select`](Self::select) for each pair of a symbol and a number.
+    pub fn select_many(&self, queries: &[(u8, u64)], answers: &mut Vec<Option<u64>>) {
+        with_lines!(self, |lines| dispatch!(self.path, |cpu| batch::four_stages(
+            queries,
+            answers,
+            |_| (),
+            #[inline(always)]
+            |(symbol, k)| lines.guess(symbol, k),
+            #[inline(always)]
+            |(symbol, k), line| lines.refine(cpu, symbol, k, line),
+            #[inline(always)]
+            |(symbol, k), line| if k < lines.total(symbol) {
+                Some(lines.select_from(cpu, symbol, k, line))
+            } else {
+                None
+            }
+        )));
+    }
+}
+
+#[inline(always)]
+fn checked_rank<F: Format>(lines: &SymbolLines<'_, F>, symbol: u8, position: u64) -> Option<u64> {
+    if position > lines.len() {
+        return None;
+    }
+    Some(if symbol < F::ARITY { lines.rank(symbol, position) } else { 0 })
+}

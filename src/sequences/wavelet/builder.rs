@@ -1,0 +1,55 @@
+//! Building a wavelet matrix symbol by symbol.
+
+use super::{Wavelet, WaveletEncoding, build};
+use crate::bits::packed::PackedBuilder;
+use crate::container::Structure;
+use crate::error::Result;
+
+/// Appends symbols, and then makes a [`Wavelet`] of them.
+///
+/// Symbols wait packed to the width of the greatest. Beside those and the result, finishing needs
+/// two copies of their numbers, in 1, 2, 4 or 8 bytes each; or 8 bytes for each if the greatest is
+/// too great for a table. A Huffman shape also needs about 50 bytes for each distinct symbol.
+///
+/// ```
+/// use sfmt::{WaveletBuilder, WaveletEncoding};
+///
+/// let mut builder = WaveletBuilder::new().encoding(WaveletEncoding::Binary);
+/// [u64::MAX, 7, u64::MAX].into_iter().try_for_each(|symbol| builder.push(symbol))?;
+/// assert_eq!(builder.finish()?.select(u64::MAX, 1), Some(2));
+/// # Ok::<(), sfmt::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct WaveletBuilder {
+    symbols: PackedBuilder,
+    encoding: Option<WaveletEncoding>,
+}
+
+impl WaveletBuilder {
+    /// An empty builder, which picks a fast encoding that answers every query unless told otherwise.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Chooses the encoding.
+    #[must_use]
+    pub fn encoding(mut self, encoding: WaveletEncoding) -> Self {
+        self.encoding = Some(encoding);
+        self
+    }
+
+    /// Appends a symbol.
+    #[inline]
+    pub fn push(&mut self, symbol: u64) -> Result<()> {
+        self.symbols.push(symbol)
+    }
+
+    /// Builds the levels, on every core.
+    pub fn finish(self) -> Result<Wavelet<'static>> {
+        Wavelet::from_section(build::build(
+            self.symbols.len(),
+            |index| self.symbols.get(index),
+            self.encoding,
+        )?)
+    }
+}

@@ -1,0 +1,168 @@
+//! The levels of a wavelet matrix, and the walks down and up through them.
+
+use super::level::Level;
+use crate::arch::Cpu;
+use crate::container::Section;
+use crate::error::{Result, ensure_intact};
+
+/// The digits of a symbol, with the first one highest.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Route {
+    pub code: u64,
+    pub depth: u32,
+}
+
+impl Route {
+    /// `level` is less than the depth.
+    #[inline(always)]
+    pub fn digit(self, bits: u32, level: usize) -> u8 {
+        (self.code >> ((bits * (self.depth - 1 - level as u32)) & 63)) as u8 & ((1 << bits) - 1)
+    }
+}
+
+/// A level, and how its nodes lead to those of the next.
+#[derive(Clone)]
+pub(super) struct Tier<L> {
+    pub level: L,
+    pub len: u64,
+    /// Where the positions of each digit go in the next level.
+    pub starts: [u64; 4],
+    /// The child of a node is `node * factors[0] + digit * factors[1]`.
+    factors: [u64; 2],
+    /// Children from this number on are leaves, and the first of them is leaf `leaves_above`.
+    pub inner_children: u64,
+    pub leaves_above: u64,
+}
+
+/// Where a digit leads.
+pub(super) enum Child {
+    Inner(u64),
+    Leaf(u64),
+}
+
+impl<'a, L: Level<'a>> Tier<L> {
+    #[inline(always)]
+    pub fn child(&self, node: u64, digit: u8) -> Child {
+        let child = node
+            .wrapping_mul(self.factors[0])
+            .wrapping_add(u64::from(digit).wrapping_mul(self.factors[1]));
+        match child.checked_sub(self.inner_children) {
+            Some(leaf) => Child::Leaf(leaf.wrapping_add(self.leaves_above)),
+            None => Child::Inner(child),
+        }
+    }
+
+    /// The digit at `position`, and where that position goes in the next level.
+    #[inline(always)]
+    pub fn follow(&self, cpu: impl Cpu, position: u64) -> (u8, u64) {
+        let (digit, rank) = self.level.get_rank(cpu, position);
+        (digit, self.starts[usize::from(digit & 3)].wrapping_add(rank))
+    }
+
+    /// Where the first `digit` from `position` on goes in the next level.
+    #[inline(always)]
+    pub fn lower(&self, cpu: impl Cpu, digit: u8, position: u64) -> u64 {
+        self.starts[usize::from(digit & 3)].wrapping_add(self.level.rank(cpu, digit, position))
+    }
+
+    /// Which occurrence of `digit` goes to `position` in the next level.
+    #[inline(always)]
+    pub fn number(&self, digit: u8, position: u64) -> u64 {
+        position.wrapping_sub(self.starts[usize::from(digit & 3)])
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct Matrix<L> {
+    pub len: u64,
+    pub tiers: Vec<Tier<L>>,
+}
+
+impl<'a, L: Level<'a>> Matrix<L> {
+    /// `nodes` has the inner nodes of each level of a Huffman shape. Without it, all codes have
+    /// the full length, and a leaf's number is its code.
+    pub fn open(len: u64, levels: &[Section<'a>], nodes: Option<&[u64]>) -> Result<Self> {
+        let (mut tiers, mut leaves_above) = (Vec::with_capacity(levels.len()), 0);
+        for (index, section) in levels.iter().enumerate() {
+            let fits = if index == 0 || nodes.is_none() {
+                section.len() == len
+            } else {
+                section.len() <= len
+            };
+            ensure_intact!(
+                fits,
+                "{section} has {} items in a wavelet matrix of {len}",
+                section.len()
+            );
+            let level = L::open(section)?;
+            let starts =
+                [0, 1, 2, 3].map(|digit| (0..digit).map(|smaller| level.total(smaller)).sum());
+            let (factors, inner_children) = match nodes {
+                Some(nodes) => ([1, nodes[index]], nodes.get(index + 1).copied().unwrap_or(0)),
+                None => ([1 << L::BITS, 1], if index + 1 < levels.len() { u64::MAX } else { 0 }),
+            };
+            tiers.push(Tier {
+                level,
+                len: section.len(),
+                starts,
+                factors,
+                inner_children,
+                leaves_above,
+            });
+            leaves_above += nodes.map_or(0, |nodes| 4 * nodes[index] - inner_children);
+        }
+        Ok(Self { len, tiers })
+    }
+
+    #[inline(always)]
+    pub fn tiers_of(&self, route: Route) -> &[Tier<L>] {
+        &self.tiers[..self.tiers.len().min(route.depth as usize)]
+    }
+
+    /// The leaf of the symbol at `position`. With `RANK`, also that symbol's rank there.
+    #[inline(always)]
+    pub fn leaf_at<const RANK: bool>(&self, cpu: impl Cpu, mut position: u64) -> (u64, u64) {
+        let (mut node, mut start) = (0, 0);
+        for tier in &self.tiers {
+            let digit;
+            (digit, position) = tier.follow(cpu, position);
+            if RANK {
+                start = tier.lower(cpu, digit, start);
+            }
+            match tier.child(node, digit) {
+                Child::Inner(child) => node = child,
+                Child::Leaf(leaf) => return (leaf, position.wrapping_sub(start)),
+            }
+        }
+        (0, position)
+    }
+
+    /// Where the occurrences of a symbol in `0..end` lie below its last level.
+    #[inline(always)]
+    pub fn descend(&self, cpu: impl Cpu, route: Route, mut end: u64) -> (u64, u64) {
+        let mut start = 0;
+        for (level, tier) in self.tiers_of(route).iter().enumerate() {
+            let digit = route.digit(L::BITS, level);
+            end = tier.lower(cpu, digit, end);
+            start = tier.lower(cpu, digit, start);
+        }
+        (start, end)
+    }
+
+    #[inline(always)]
+    pub fn rank(&self, cpu: impl Cpu, route: Route, position: u64) -> u64 {
+        let (start, end) = self.descend(cpu, route, position);
+        end.wrapping_sub(start)
+    }
+
+    #[inline(always)]
+    pub fn select(&self, cpu: impl Cpu, route: Route, k: u64) -> Option<u64> {
+        let (start, end) = self.descend(cpu, route, self.len);
+        let mut position = start.checked_add(k).filter(|&position| position < end)?;
+        for (level, tier) in self.tiers_of(route).iter().enumerate().rev() {
+            let digit = route.digit(L::BITS, level);
+            position = tier.level.select(cpu, digit, tier.number(digit, position));
+        }
+        Some(position)
+    }
+}

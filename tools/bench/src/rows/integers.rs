@@ -1,0 +1,100 @@
+//! The codes for integers, prefix sums and the permutation. They have no peers.
+
+use rand::seq::SliceRandom;
+use sfmt::{Column, IntEncoding, IntsBuilder, Permutation, PrefixSumsBuilder, SumEncoding};
+
+use super::{NO_TARGET, UNTARGETED_JOB, name_of};
+use crate::data;
+use crate::harness::{Bench, Contender, Race, Side, checksum};
+
+pub fn run(bench: &mut Bench) {
+    let line_lengths = || {
+        Some(
+            data::corpus("gcide.txt")?
+                .split_inclusive(|&byte| byte == b'\n')
+                .map(|line| line.len() as u64)
+                .collect(),
+        )
+    };
+    let gaps = || Some(data::census()?.windows(2).map(|pair| pair[1] - pair[0]).collect());
+    for (name, values) in [
+        ("GCIDE's line lengths", &line_lengths as &dyn Fn() -> Option<Vec<u64>>),
+        ("census1881's gaps", &gaps),
+    ] {
+        let ints = ["get", "scan"].map(|work| format!("encodings: ints {work}, {name}"));
+        let sums = ["sum", "search"].map(|work| format!("encodings: prefix-sums {work}, {name}"));
+        if let Some(values) =
+            ints.iter().chain(&sums).any(|title| bench.wants(title)).then(values).flatten()
+        {
+            codes(bench, &ints, &values);
+            prefix_sums(bench, &sums, &values);
+        }
+    }
+    permutation(bench);
+}
+
+fn codes(bench: &mut Bench, [get, scan]: &[String; 2], values: &[u64]) {
+    use IntEncoding::{Delta, Gamma, Golomb, Packed, Rice};
+    let all = [Packed, Gamma, Delta, Rice, Golomb].map(|encoding| {
+        let mut builder = IntsBuilder::new().encoding(encoding);
+        values.iter().for_each(|&value| builder.push(value).unwrap());
+        (name_of(encoding), data::mapped(builder.finish().unwrap()))
+    });
+    let len = values.len() as u64;
+    let gets = all.iter().map(|(name, ints)| {
+        Contender::new(Side::Ours, name, ints.size_in_bytes(), |index| ints.get(index).unwrap_or(0))
+            .with_many(|at, to| ints.get_many(at, to))
+    });
+    bench.race(&Race::queries(get, len, len, NO_TARGET).slow(), gets.collect(), []);
+    let scans = all.iter().map(|(name, ints)| {
+        Contender::whole(Side::Ours, name, ints.size_in_bytes(), || checksum(ints.iter()))
+    });
+    bench.race(&Race::whole(scan, len, UNTARGETED_JOB), scans.collect(), []);
+}
+
+fn prefix_sums(bench: &mut Bench, [sum, search]: &[String; 2], values: &[u64]) {
+    let all = [SumEncoding::EliasFano, SumEncoding::Gamma, SumEncoding::Delta].map(|encoding| {
+        let mut builder = PrefixSumsBuilder::new().encoding(encoding);
+        values.iter().for_each(|&value| builder.push(value).unwrap());
+        (name_of(encoding), data::mapped(builder.finish().unwrap()))
+    });
+    let len = values.len() as u64;
+    let sums = all.iter().map(|(name, it)| {
+        Contender::new(Side::Ours, name, it.size_in_bytes(), |count| it.sum(count).unwrap_or(0))
+            .with_many(|at, to| it.sum_many(at, to))
+    });
+    bench.race(&Race::queries(sum, len, len, NO_TARGET).slow(), sums.collect(), []);
+    let searches = all.iter().map(|(name, it)| {
+        Contender::new(Side::Ours, name, it.size_in_bytes(), |target| {
+            it.search(target).unwrap_or(0)
+        })
+        .with_many(|at, to| it.search_many(at, to))
+    });
+    bench.race(
+        &Race::queries(search, len, values.iter().sum(), NO_TARGET).slow(),
+        searches.collect(),
+        [],
+    );
+}
+
+fn permutation(bench: &mut Bench) {
+    let [get, inverse] =
+        ["get", "inverse"].map(|work| format!("encodings: permutation {work}, 10^7 values"));
+    if !bench.wants(&get) && !bench.wants(&inverse) {
+        return;
+    }
+    let mut values: Vec<u64> = (0..10_000_000).collect();
+    values.shuffle(&mut data::random());
+    let order = &data::mapped(Permutation::build(&values).unwrap());
+    let (len, bytes) = (order.len(), order.size_in_bytes());
+    let forward = Contender::new(Side::Ours, "sfmt", bytes, |index| order.get(index).unwrap_or(0));
+    bench.race(
+        &Race::queries(&get, len, len, NO_TARGET),
+        vec![forward.with_many(|at, to| order.get_many(at, to))],
+        [],
+    );
+    let backward =
+        Contender::new(Side::Ours, "sfmt", bytes, |value| order.inverse(value).unwrap_or(0));
+    let race = Race { queries_per_round: 1 << 14, ..Race::queries(&inverse, len, len, NO_TARGET) };
+    bench.race(&race, vec![backward.with_many(|at, to| order.inverse_many(at, to))], []);
+}
