@@ -42,6 +42,7 @@ struct Details {
     cause: String,
     column: Option<String>,
     position: Option<u64>,
+    first_position: Option<u64>,
     io: Option<io::Error>,
 }
 
@@ -66,6 +67,11 @@ impl Error {
         self.0.position
     }
 
+    /// If that item is refused as a repeat, the index of the item that it repeats.
+    pub fn first_position(&self) -> Option<u64> {
+        self.0.first_position
+    }
+
     /// The system's error, when the kind is [`ErrorKind::Io`].
     pub fn io_error(&self) -> Option<&io::Error> {
         self.0.io.as_ref()
@@ -74,7 +80,14 @@ impl Error {
     #[cold]
     pub(crate) fn new(kind: ErrorKind, cause: impl Display) -> Self {
         let cause = cause.to_string();
-        Self(Box::new(Details { kind, cause, column: None, position: None, io: None }))
+        Self(Box::new(Details {
+            kind,
+            cause,
+            column: None,
+            position: None,
+            first_position: None,
+            io: None,
+        }))
     }
 
     pub(crate) fn damaged(cause: impl Display) -> Self {
@@ -100,6 +113,11 @@ impl Error {
         self
     }
 
+    pub(crate) fn first_at(mut self, position: u64) -> Self {
+        self.0.first_position = Some(position);
+        self
+    }
+
     pub(crate) fn in_column(mut self, name: &str) -> Self {
         self.0.column = Some(name.to_owned());
         self
@@ -112,8 +130,10 @@ impl Display for Error {
             // Debug formatting escapes control characters, which a name may hold.
             write!(f, "column {column:?}: ")?;
         }
-        if let Some(position) = self.position() {
-            write!(f, "item {position}: ")?;
+        match (self.first_position(), self.position()) {
+            (Some(first), Some(position)) => write!(f, "items {first} and {position}: ")?,
+            (None, Some(position)) => write!(f, "item {position}: ")?,
+            _ => {}
         }
         f.write_str(self.cause())
     }

@@ -32,6 +32,11 @@
 //! | [`SymbolVector`] | three or four symbols, with rank and select |
 //! | [`Wavelet`] | any symbols, with rank, select and range queries |
 //! | [`Strings`] | byte strings |
+//! | [`Dictionary`] | a sorted set of byte strings, with ids |
+//! | [`Mphf`] | a number of its own for each key, without the keys |
+//! | [`Retrieval`] | a value for each key, without the keys |
+//! | [`Lists`] | many increasing lists, with intersection and union |
+//! | [`Postings`] | an inverted index, with Boolean queries and BM25 |
 //!
 //! # Conventions
 //!
@@ -58,6 +63,7 @@ mod container;
 mod error;
 mod ints;
 mod keys;
+mod search;
 mod sequences;
 
 pub use arch::cpu_path;
@@ -72,6 +78,13 @@ pub use ints::elias_fano::{EliasFano, EliasFanoBuilder, EliasFanoCursor, EliasFa
 pub use ints::permutation::{Permutation, PermutationBuilder};
 pub use ints::prefix_sums::{PrefixSums, PrefixSumsBuilder, SumEncoding};
 pub use ints::{IntEncoding, Ints, IntsBuilder};
-pub use keys::{Strings, StringsBuilder};
+pub use keys::{
+    Dictionary, DictionaryBuilder, DictionaryEncoding, Key, KeyType, Mphf, MphfBuilder,
+    MphfEncoding, Retrieval, RetrievalBuilder, RetrievalEncoding, Strings, StringsBuilder,
+};
+pub use search::{
+    Bm25, Hit, List, ListCursor, Lists, ListsBuilder, Matches, Postings, PostingsBuilder,
+    PostingsImporter, Statistics, Tokenizer,
+};
 pub use sequences::wavelet::{Wavelet, WaveletBuilder, WaveletEncoding};
 pub use sequences::{SymbolEncoding, SymbolVector};

@@ -32,6 +32,30 @@ pub(crate) fn two_stages<Q: Copy, A: Clone + Default>(
     }
 }
 
+/// Like [`two_stages`], where the first stage does work that the second should not repeat.
+/// `answer` also gets the index of the query.
+#[inline(always)]
+pub(crate) fn two_stages_carrying<Q, S: Copy + Default, A: Clone + Default>(
+    queries: &[Q],
+    answers: &mut Vec<A>,
+    first: impl Fn(&Q) -> S,
+    mut answer: impl FnMut(usize, S) -> A,
+) {
+    answers.resize(queries.len(), A::default());
+    let mut carried = [S::default(); SINGLE_LEAD];
+    let (head, ahead) = queries.split_at(queries.len().min(SINGLE_LEAD));
+    for (state, query) in carried.iter_mut().zip(head) {
+        *state = first(query);
+    }
+    let (steady, last) = answers.split_at_mut(ahead.len());
+    for (step, (slot, later)) in steady.iter_mut().zip(ahead).enumerate() {
+        *slot = answer(step, std::mem::replace(&mut carried[step % SINGLE_LEAD], first(later)));
+    }
+    for (step, slot) in (ahead.len()..).zip(last) {
+        *slot = answer(step, carried[step % SINGLE_LEAD]);
+    }
+}
+
 /// Answers queries that have up to three dependent misses.
 #[inline(always)]
 pub(crate) fn four_stages<Q: Copy, S: Copy + Default, T: Copy + Default, A: Clone + Default>(

@@ -51,6 +51,25 @@ pub(crate) trait Cpu: Copy {
     ) -> u64 {
         portable::count_reached::<ONES>(counts, stride, target)
     }
+
+    /// How many of `values` are less than `target`. `N` is a multiple of 8.
+    #[inline(always)]
+    fn count_below<const N: usize>(self, values: &[i32; N], target: i32) -> usize {
+        values.iter().map(|&value| u32::from(value < target)).sum::<u32>() as usize
+    }
+
+    /// `base` plus each of `bytes`.
+    #[inline(always)]
+    fn widen(self, bytes: &[u8; 8], base: i32) -> [i32; 8] {
+        bytes.map(|byte| base.wrapping_add(byte.into()))
+    }
+
+    /// Sets `out[i]` to `highs[i]` above number `i` of the `width`-bit numbers in `lows`. `width` is
+    /// below 32, `highs` and `out` have the same multiple of 8 items, and 8 bytes follow the numbers.
+    #[inline(always)]
+    fn unpack(self, lows: &[u8], width: u32, highs: &[u8], out: &mut [i32]) {
+        portable::unpack(lows, width, highs, out);
+    }
 }
 
 /// The instructions that queries use. Views keep a copy, so loops can hoist the choice.
@@ -248,6 +267,25 @@ mod tests {
                         }
                     }
                 }
+            }
+        }
+
+        #[test]
+        fn every_path_decodes_and_searches_blocks_alike(
+            lows in prop::collection::vec(any::<u8>(), 0..120),
+            highs: [u8; 24],
+            width in 0..32u32,
+            target: i32,
+        ) {
+            let (lows, highs) = (&lows[..], &highs);
+            let all = |path| dispatch!(path, |cpu| {
+                let mut out = [0; 24];
+                cpu.unpack(lows, width, highs, &mut out);
+                let below = [target, out[5]].map(|target| cpu.count_below(&out, target));
+                (out, below, cpu.widen(highs.first_chunk().unwrap(), target))
+            });
+            for path in Path::available() {
+                prop_assert_eq!(all(path), all(Path::Portable));
             }
         }
 

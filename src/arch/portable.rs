@@ -89,3 +89,13 @@ pub(super) fn count_reached<const ONES: bool>(
 pub(super) fn lane_offsets(stride: u16) -> [u16; WINDOW] {
     std::array::from_fn(|lane| stride.wrapping_mul(lane as u16))
 }
+
+#[inline(always)]
+pub(super) fn unpack(lows: &[u8], width: u32, highs: &[u8], out: &mut [i32]) {
+    for (index, (slot, &high)) in out.iter_mut().zip(highs).enumerate() {
+        let position = index * width as usize;
+        let bytes = lows.get(position / 8..).and_then(|bytes| bytes.first_chunk());
+        let low = (u64::from_le_bytes(*bytes.unwrap_or(&[0; 8])) >> (position % 8)) as u32;
+        *slot = (u32::from(high) << (width % 32) | low & ((1 << (width % 32)) - 1)) as i32;
+    }
+}

@@ -89,6 +89,79 @@ impl<const PDEP: bool> Cpu for Avx2<PDEP> {
         };
         u64::from((!signs & 0xaaaa_aaaa).count_ones())
     }
+
+    #[inline(always)]
+    fn count_below<const N: usize>(self, values: &[i32; N], target: i32) -> usize {
+        let mut count = 0;
+        for eight in values.chunks_exact(8) {
+            // SAFETY: `self` proves AVX2, and the unaligned load reads the 32 bytes of `eight`.
+            let below = unsafe {
+                let eight = _mm256_loadu_si256(eight.as_ptr().cast());
+                _mm256_movemask_ps(_mm256_castsi256_ps(_mm256_cmpgt_epi32(
+                    _mm256_set1_epi32(target),
+                    eight,
+                )))
+            };
+            count += below.count_ones() as usize;
+        }
+        count
+    }
+
+    #[inline(always)]
+    fn widen(self, bytes: &[u8; 8], base: i32) -> [i32; 8] {
+        // SAFETY: `self` proves AVX2, and any 32 bytes are eight integers.
+        unsafe {
+            let wide = _mm256_cvtepu8_epi32(_mm_cvtsi64_si128(i64::from_le_bytes(*bytes)));
+            std::mem::transmute::<__m256i, [i32; 8]>(_mm256_add_epi32(
+                wide,
+                _mm256_set1_epi32(base),
+            ))
+        }
+    }
+
+    /// Eight numbers take `width` bytes. Each half of a vector loads the bytes of four, and each lane
+    /// picks the four bytes that its own starts in.
+    #[inline(always)]
+    fn unpack(self, lows: &[u8], width: u32, highs: &[u8], out: &mut [i32]) {
+        let (stride, half) = (width as usize, width as usize / 2);
+        if width > 25 || lows.len() < out.len() / 8 * stride + 16 {
+            return portable::unpack(lows, width, highs, out);
+        }
+        // SAFETY: `self` proves AVX2. Group `n` is one of `out.len() / 8`, so its loads end at most
+        // at `n * stride + half + 16`, within `lows` by the test above. The store fills one chunk.
+        unsafe {
+            let positions = _mm256_mullo_epi32(
+                _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7),
+                _mm256_set1_epi32(width as i32),
+            );
+            let positions = _mm256_sub_epi32(
+                positions,
+                _mm256_set_m128i(_mm_set1_epi32(8 * half as i32), _mm_setzero_si128()),
+            );
+            let picks = _mm256_mullo_epi32(
+                _mm256_srli_epi32::<3>(positions),
+                _mm256_set1_epi32(0x0101_0101),
+            );
+            let picks = _mm256_add_epi32(picks, _mm256_set1_epi32(0x0302_0100));
+            let shifts = _mm256_and_si256(positions, _mm256_set1_epi32(7));
+            let (mask, widths) =
+                (_mm256_set1_epi32((1 << width) - 1), _mm256_set1_epi32(width as i32));
+            for (n, (out, highs)) in out.chunks_exact_mut(8).zip(highs.chunks_exact(8)).enumerate()
+            {
+                let start = lows.as_ptr().add(n * stride);
+                let bytes = _mm256_loadu2_m128i(start.add(half).cast(), start.cast());
+                let low = _mm256_and_si256(
+                    _mm256_srlv_epi32(_mm256_shuffle_epi8(bytes, picks), shifts),
+                    mask,
+                );
+                let high = _mm256_sllv_epi32(
+                    _mm256_cvtepu8_epi32(_mm_loadl_epi64(highs.as_ptr().cast())),
+                    widths,
+                );
+                _mm256_storeu_si256(out.as_mut_ptr().cast(), _mm256_or_si256(high, low));
+            }
+        }
+    }
 }
 
 /// Written in assembly because the compiler turns conditional moves on loaded values into

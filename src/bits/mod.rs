@@ -7,6 +7,7 @@ mod queries;
 mod samples;
 pub(crate) mod stream;
 pub(crate) mod symbols;
+pub(crate) mod varint;
 
 pub(crate) use queries::Bits;
 

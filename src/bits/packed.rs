@@ -143,6 +143,17 @@ pub(crate) fn build(values: &[u64], width: u32) -> Result<Section<'static>> {
     Ok(Section::new(LAYOUT, len, &[width.into()]).with_data(words))
 }
 
+/// Packs `len` values that come in any order: `fill` sets each once, by its index.
+pub(crate) fn scatter(
+    len: u64,
+    width: u32,
+    fill: impl FnOnce(&mut dyn FnMut(u64, u64)),
+) -> Result<Section<'static>> {
+    let mut words: Vec<Word> = zeroed(word_count(len, width))?;
+    fill(&mut |index, value| stream::merge(&mut words, index * u64::from(width), value));
+    Ok(Section::new(LAYOUT, len, &[width.into()]).with_data(words))
+}
+
 /// Packs values as they come, and repacks them when one needs more bits.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct PackedBuilder {

@@ -47,6 +47,16 @@ pub(crate) fn is_zero_from(words: &[Word], position: u64) -> bool {
         && words.iter().skip((position / 64) as usize + 1).all(|&word| word == 0)
 }
 
+/// Sets the ones of `bits` from `position` on.
+#[inline(always)]
+pub(crate) fn merge(words: &mut [Word], position: u64, bits: u64) {
+    let (index, shifted) = ((position / 64) as usize, u128::from(bits) << (position % 64));
+    words[index] |= shifted as u64;
+    if let Some(next) = words.get_mut(index + 1) {
+        *next |= (shifted >> 64) as u64;
+    }
+}
+
 /// Appends bits to a growing array of words.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct BitWriter {
@@ -110,6 +120,13 @@ impl BitWriter {
         };
         ((word(position / 64 + 1) << 64 | word(position / 64)) >> (position % 64)) as u64
             & low_mask(count)
+    }
+
+    /// Appends the bits to `bytes`, padded with zeros to whole bytes.
+    pub fn append_to(&self, bytes: &mut Vec<u8>) {
+        bytes.extend_from_slice(zerocopy::IntoBytes::as_bytes(&self.full[..]));
+        bytes
+            .extend_from_slice(&self.partial.to_le_bytes()[..(self.len % 64).div_ceil(8) as usize]);
     }
 
     /// The bits, padded with zeros to whole words.

@@ -8,17 +8,30 @@ pub use validate::{Check, Report};
 
 use crate::container::{Column, Section, Structure};
 use crate::error::Result;
-use crate::{BitVector, EliasFano, Ints, Permutation, PrefixSums, Strings, SymbolVector, Wavelet};
 
 /// Opens a section as whatever its kind is.
 fn open_any<'a>(section: &Section<'a>) -> Result<Box<dyn Structure<'a> + 'a>> {
     macro_rules! kinds {
         ($($view:ident),+) => {
             match section.kind() {
-                $(<$view as Column>::KIND => Ok(Box::new($view::from_section(section.clone())?)),)+
+                $(<crate::$view as Column>::KIND => Ok(Box::new(crate::$view::from_section(section.clone())?)),)+
                 _ => Err(section.unsupported()),
             }
         };
     }
-    kinds!(BitVector, EliasFano, Ints, Permutation, PrefixSums, Strings, SymbolVector, Wavelet)
+    kinds!(
+        BitVector,
+        Dictionary,
+        EliasFano,
+        Ints,
+        Lists,
+        Mphf,
+        Postings,
+        Retrieval,
+        Permutation,
+        PrefixSums,
+        Strings,
+        SymbolVector,
+        Wavelet
+    )
 }

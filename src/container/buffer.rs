@@ -44,12 +44,35 @@ impl<T> Item for T where
 {
 }
 
+/// What keeps a buffer's memory alive.
+trait Owner: Send + Sync + RefUnwindSafe {
+    /// Hears that `bytes`, which are its own, will not be read again soon.
+    fn release(&self, _bytes: &[u8]) {}
+}
+
+impl<T: Item> Owner for Vec<T> {}
+impl Owner for Mmap {}
+
+/// The shared mapping of a builder's temporary file.
+struct Spilled(Mmap);
+
+impl Owner for Spilled {
+    #[cfg(target_os = "linux")]
+    fn release(&self, bytes: &[u8]) {
+        let offset = bytes.as_ptr().addr() - self.0.as_ptr().addr();
+        // SAFETY: pages of a shared, read-only mapping of a file come back with the same bytes.
+        let _ = unsafe {
+            self.0.unchecked_advise_range(memmap2::UncheckedAdvice::DontNeed, offset, bytes.len())
+        };
+    }
+}
+
 /// An immutable slice. It lies either in memory borrowed for `'a`, or in memory that `owner`
 /// holds at a fixed address and never changes. Every constructor below keeps that invariant.
 #[derive(Clone)]
 pub(crate) struct Buffer<'a, T = u8> {
     items: NonNull<[T]>,
-    owner: Option<Arc<dyn Send + Sync + RefUnwindSafe>>,
+    owner: Option<Arc<dyn Owner>>,
     borrow: PhantomData<&'a [T]>,
 }
 
@@ -76,6 +99,19 @@ impl<'a> Buffer<'a> {
     pub(crate) fn mapped(map: Mmap) -> Self {
         let owner = Arc::new(map);
         Self { items: owner[..].into(), owner: Some(owner), borrow: PhantomData }
+    }
+
+    /// `map` is a shared mapping of a file.
+    pub(super) fn spilled(map: Mmap) -> Self {
+        let owner = Arc::new(Spilled(map));
+        Self { items: owner.0[..].into(), owner: Some(owner), borrow: PhantomData }
+    }
+
+    /// Stops counting these bytes as the process's memory, if they are in a temporary file.
+    pub(crate) fn release(&self, range: Range<usize>) {
+        if let Some(owner) = &self.owner {
+            owner.release(&self[range]);
+        }
     }
 
     /// Takes over `items`, moving them to the start of a cache line as they would lie in a file.

@@ -34,7 +34,7 @@ pub(super) fn load(path: &Path, access: Access) -> Result<Buffer<'static>> {
     }
     let map = match access {
         Access::InMemory => read_file(file, status.len()).map_err(cannot_read)?,
-        _ => map_file(&file, access).map_err(|error| Error::io("map the file", error))?,
+        _ => map_file(&file, Some(access)).map_err(|error| Error::io("map the file", error))?,
     };
     Ok(Buffer::mapped(map))
 }
@@ -53,17 +53,17 @@ fn cannot_read(error: io::Error) -> Error {
 }
 
 #[allow(unsafe_code)]
-fn map_file(file: &fs::File, access: Access) -> io::Result<Mmap> {
+pub(super) fn map_file(file: &fs::File, access: Option<Access>) -> io::Result<Mmap> {
     // SAFETY: the mapping is read-only, and sound while nobody changes the file in place. `File`
     // documents that condition, and this library's writer only ever replaces files by renaming.
     let map = unsafe { Mmap::map(file) }?;
     // Advice is a hint: a system that refuses it gives the same bytes.
     #[cfg(unix)]
-    if access == Access::Sparse {
+    if access == Some(Access::Sparse) {
         let _ = map.advise(memmap2::Advice::Random);
     }
     #[cfg(target_os = "linux")]
-    if access == Access::Mapped {
+    if access == Some(Access::Mapped) {
         let _ = map.advise(memmap2::Advice::HugePage);
     }
     #[cfg(not(unix))]

@@ -10,6 +10,7 @@ mod metadata;
 mod output;
 mod records;
 mod section;
+mod spill;
 mod verify;
 mod writer;
 
@@ -19,6 +20,7 @@ pub use load::Access;
 pub use metadata::Metadata;
 pub use records::{FORMAT_VERSION, FormatVersion};
 pub(crate) use section::{Layout, Section};
+pub(crate) use spill::{Budget, Spill};
 pub(crate) use verify::{verify, verify_column};
 pub use writer::Writer;
 

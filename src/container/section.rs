@@ -56,22 +56,31 @@ enum Origin<'a> {
 impl<'a> Section<'a> {
     pub(crate) fn new(layout: Layout, len: u64, parameters: &[u64]) -> Self {
         let mut entry = Entry::new_zeroed();
-        entry.kind = Tag::new(layout.kind);
-        entry.encoding = Tag::new(layout.encoding);
-        entry.version.set(layout.version);
         entry.len.set(len);
         for (index, &parameter) in parameters.iter().enumerate() {
             entry.parameters[index].set(parameter);
         }
         Self { entry, data: Buffer::borrowed(&[]), origin: Origin::Built { children: Vec::new() } }
+            .with_layout(layout)
     }
 
     pub(crate) fn from_array<T: Item>(items: Vec<T>) -> Self {
         Self::new(Layout::array::<T>(), items.len() as u64, &[]).with_data(items)
     }
 
-    pub(crate) fn with_data<T: Item>(mut self, items: Vec<T>) -> Self {
-        self.data = Buffer::owned(items);
+    pub(crate) fn with_layout(mut self, layout: Layout) -> Self {
+        self.entry.kind = Tag::new(layout.kind);
+        self.entry.encoding = Tag::new(layout.encoding);
+        self.entry.version.set(layout.version);
+        self
+    }
+
+    pub(crate) fn with_data<T: Item>(self, items: Vec<T>) -> Self {
+        self.with_buffer(Buffer::owned(items))
+    }
+
+    pub(crate) fn with_buffer(mut self, data: Buffer<'a>) -> Self {
+        self.data = data;
         self.entry.size.set(self.data.len() as u64);
         self
     }

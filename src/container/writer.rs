@@ -11,7 +11,7 @@ use zerocopy::{FromZeros, IntoBytes};
 use super::output::Output;
 use super::records::{
     Checksummed, ColumnRecord, END_MAGIC, Entry, FORMAT_VERSION, Header, MAX_COLUMNS,
-    MAX_NAME_SIZE, START_MAGIC, Trailer,
+    MAX_NAME_SIZE, PIECE_SIZE, START_MAGIC, Trailer,
 };
 use super::{AsColumn, Metadata, Section, StoredColumn, metadata};
 use crate::error::{Error, Result, ensure_input};
@@ -168,6 +168,7 @@ fn write_section(output: &mut Output<'_>, section: &Section<'_>) -> Result<(Entr
         let (piece, crc) = section.checked_piece(index)?;
         output.write(piece).map_err(cannot_write)?;
         checksums.push(crc.into());
+        section.data.release(0..index * PIECE_SIZE + piece.len());
     }
     output.align().map_err(cannot_write)?;
     Ok((Entry { offset: offset.into(), ..section.entry }, checksums))

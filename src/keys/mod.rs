@@ -1,5 +1,13 @@
-//! Byte strings.
+//! Byte strings, and maps from keys to numbers.
 
-mod strings;
+pub(crate) mod dictionary;
+mod hashing;
+mod mphf;
+mod retrieval;
+pub(crate) mod strings;
 
+pub use dictionary::{Dictionary, DictionaryBuilder, DictionaryEncoding};
+pub use hashing::{Key, KeyType};
+pub use mphf::{Mphf, MphfBuilder, MphfEncoding};
+pub use retrieval::{Retrieval, RetrievalBuilder, RetrievalEncoding};
 pub use strings::{Strings, StringsBuilder};

@@ -5,7 +5,7 @@ use crate::container::{Buffer, Layout, Section, Structure, impl_column, reserve}
 use crate::error::{Result, ensure_intact};
 use crate::ints::elias_fano::{EliasFanoBuilder, Found, Sequence};
 
-const LAYOUT: Layout = Layout::new("strings", "plain");
+pub(crate) const LAYOUT: Layout = Layout::new("strings", "plain");
 
 /// Byte strings in any order, with random access and no copy.
 ///

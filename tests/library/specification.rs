@@ -56,6 +56,12 @@ fn each_kinds_worked_examples_are_what_the_writer_gives() {
     }));
 }
 
+/// The kinds' tests hold the library to this model of the hash functions.
+#[test]
+fn the_hash_test_vectors_are_what_the_model_gives() {
+    assert_shown([("hashing.md".to_owned(), crate::support::hashing::vectors())]);
+}
+
 #[test]
 fn the_containers_worked_example_is_what_the_writer_gives() {
     let mut bytes = Vec::new();

@@ -80,6 +80,12 @@ impl<'a> Plain<'a> {
         self.blocks.as_bytes()
     }
 
+    /// Asks for the count that a rank at `position` reads.
+    #[inline(always)]
+    pub fn prefetch_count(&self, position: u64) {
+        prefetch(&self.counts, position / BLOCK_BITS);
+    }
+
     /// The ones, or zeros, before `block`, modulo 2^16.
     #[inline(always)]
     fn count<const ONES: bool>(&self, block: u64) -> u16 {

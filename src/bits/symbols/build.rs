@@ -2,8 +2,10 @@
 
 use zerocopy::little_endian::U32;
 
-use super::{Format, Line, MAX_SYMBOLS, SAMPLE_ROLES, SymbolLines, search};
-use crate::arch::{Path, Word, dispatch, parallel};
+use super::{
+    Format, LINES_PER_MILESTONE, Line, MAX_SYMBOLS, SAMPLE_ROLES, SymbolLines, place, search,
+};
+use crate::arch::{Count, Path, Word, dispatch, parallel};
 use crate::bits::sample_shift;
 use crate::bits::samples::{MAX_SHIFT, fraction_bits};
 use crate::container::{Section, zeroed};
@@ -45,7 +47,11 @@ pub(crate) fn build<F: Format>(
         let places = samples::<F>(&lines, &ranks, symbol as u8, totals[symbol], shifts[symbol])?;
         section = section.with_child(SAMPLE_ROLES[symbol], Section::from_array(places));
     }
-    Ok(section.with_child("ranks", Section::from_array(ranks.into_flattened())).with_data(lines))
+    let milestones = milestones::<F>(&lines, &ranks, len).into_flattened();
+    Ok(section
+        .with_child("ranks", Section::from_array(ranks.into_flattened()))
+        .with_child("milestones", Section::from_array(milestones))
+        .with_data(lines))
 }
 
 pub(super) fn check<F: Format>(vector: &SymbolLines<'_, F>) -> Result<()> {
@@ -76,6 +82,7 @@ pub(super) fn check<F: Format>(vector: &SymbolLines<'_, F>) -> Result<()> {
     );
     let (ranks, totals) = accumulate::<F>(len, counts.into_iter().flatten().collect());
     let agree = *vector.ranks == ranks
+        && *vector.milestones == milestones::<F>(&vector.lines, &ranks, len)
         && (0..4).all(|symbol| vector.total(symbol) == totals[usize::from(symbol)]);
     ensure_intact!(agree, "the ranks or totals of a vector of symbols disagree with its lines");
     for (symbol, stored) in (0..F::ARITY).zip(&vector.samples) {
@@ -95,6 +102,17 @@ fn accumulate<F: Format>(len: u64, counts: Vec<[u64; 4]>) -> (Vec<[Word; 4]>, [u
     }
     totals[0] -= F::PER_LINE - len % F::PER_LINE;
     (ranks, totals)
+}
+
+fn milestones<F: Format>(lines: &[Line], ranks: &[[Word; 4]], len: u64) -> Vec<[Count; 4]> {
+    let span = LINES_PER_MILESTONE * F::PER_LINE;
+    let ranks_at = |position: u64| {
+        let place =
+            place::<F>(lines, ranks, position / F::PER_LINE).expect("the length has a line");
+        let rank = |symbol| place.rank::<F>(symbol, position % F::PER_LINE) as u16;
+        [0, 1, 2, 3].map(|symbol| Count::new(if symbol < F::ARITY { rank(symbol) } else { 0 }))
+    };
+    (0..len / span + 2).map(|index| ranks_at(len.min(index * span))).collect()
 }
 
 /// The place of every 2^`shift`-th of the `total` occurrences of `symbol`, and then of the last.

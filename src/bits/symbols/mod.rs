@@ -14,7 +14,7 @@ pub(crate) use quad::Quad;
 pub(crate) use trit::Trit;
 
 use super::samples::Samples;
-use crate::arch::{Cpu, Word, prefetch};
+use crate::arch::{Count, Cpu, Word, prefetch};
 use crate::container::{Buffer, Layout, Section};
 use crate::error::{Result, ensure_intact};
 
@@ -22,6 +22,8 @@ use crate::error::{Result, ensure_intact};
 pub(crate) const MAX_SYMBOLS: u64 = (1 << 39) - 1;
 /// Corrections of a select's guess by the local density, before it turns to halving.
 const CORRECTIONS: u32 = 4;
+/// The lines between two milestones. It divides the lines of a superblock.
+const LINES_PER_MILESTONE: u64 = 64;
 const SAMPLE_ROLES: [&str; 4] = ["select0", "select1", "select2", "select3"];
 
 pub(crate) type Line = [u8; 64];
@@ -57,6 +59,8 @@ pub(crate) struct SymbolLines<'a, F> {
     lines: Buffer<'a, Line>,
     /// The occurrences of each symbol before each superblock.
     ranks: Buffer<'a, [Word; 4]>,
+    /// The same modulo 2^16 at shorter distances, to estimate ranks without reading a line.
+    milestones: Buffer<'a, [Count; 4]>,
     /// For each symbol. A trit vector has a copy of its last in place of a fourth.
     samples: [Samples<'a>; 4],
     format: PhantomData<F>,
@@ -64,7 +68,7 @@ pub(crate) struct SymbolLines<'a, F> {
 
 impl<'a, F: Format> SymbolLines<'a, F> {
     pub fn open(section: &Section<'a>) -> Result<Self> {
-        let roles = [&SAMPLE_ROLES[..F::ARITY.into()], &["ranks"]].concat();
+        let roles = [&SAMPLE_ROLES[..F::ARITY.into()], &["ranks", "milestones"]].concat();
         let ([totals @ .., shifts], children) = section.unpack_all::<5>(F::LAYOUT, &roles)?;
         let len = section.len();
         ensure_intact!(len <= MAX_SYMBOLS, "the length {len} is not below the limit of 2^39");
@@ -85,8 +89,12 @@ impl<'a, F: Format> SymbolLines<'a, F> {
                 shifts >> (8 * symbol) & 0xff,
             )
         };
+        let (milestones, count) =
+            (&children[usize::from(F::ARITY) + 1], last_line / LINES_PER_MILESTONE + 2);
+        milestones.array::<Count>(4 * count)?;
         Ok(Self {
             len,
+            milestones: milestones.data(count)?,
             lines: section.data(last_line + 1)?,
             ranks: children[usize::from(F::ARITY)]
                 .array_of_rows::<4>(last_line / F::LINES_PER_SUPERBLOCK + 1)?,
@@ -131,6 +139,29 @@ impl<'a, F: Format> SymbolLines<'a, F> {
     pub fn rank(&self, symbol: u8, position: u64) -> u64 {
         let Some(place) = self.place(position / F::PER_LINE) else { return 0 };
         place.rank::<F>(symbol, position % F::PER_LINE)
+    }
+
+    /// About [`rank`](Self::rank), from tables that stay in the cache.
+    #[inline(always)]
+    pub fn estimate_rank(&self, symbol: u8, position: u64) -> u64 {
+        let (span, symbol) = (LINES_PER_MILESTONE * F::PER_LINE, usize::from(symbol & 3));
+        let index = (position / span) as usize;
+        let superblock = index / (F::LINES_PER_SUPERBLOCK / LINES_PER_MILESTONE) as usize;
+        let (Some([before, after]), Some(ranks)) =
+            (self.milestones.get(index..index.wrapping_add(2)), self.ranks.get(superblock))
+        else {
+            return 0;
+        };
+        let (base, before, after) =
+            (ranks[symbol].get(), before[symbol].get(), after[symbol].get());
+        let ahead = u32::from(after.wrapping_sub(before)) * (position % span) as u32 / span as u32;
+        base.wrapping_add(u64::from(before.wrapping_sub(base as u16)) + u64::from(ahead))
+    }
+
+    /// About [`select`](Self::select), from the samples.
+    #[inline(always)]
+    pub fn estimate_select(&self, symbol: u8, k: u64) -> u64 {
+        self.samples[usize::from(symbol & 3)].guess(k).position(F::PER_LINE)
     }
 
     /// The symbol at `position`, and its rank there.

@@ -3,6 +3,7 @@
 use super::{EliasFano, LAYOUT};
 use crate::arch::{Word, parallel};
 use crate::bits::packed::{self, PackedBuilder};
+use crate::bits::varint;
 use crate::bits::{MAX_LEN, interleaved, low_mask};
 use crate::container::{Section, Structure, zeroed};
 use crate::error::{Result, ensure_input};
@@ -143,14 +144,7 @@ impl EliasFanoBuilder {
         let index = self.len;
         check_order(index, self.last, value)?;
         match &mut self.store {
-            Store::Gaps(bytes) => {
-                let mut gap = value - self.last;
-                while gap >= 0x80 {
-                    bytes.push(gap as u8 | 0x80);
-                    gap >>= 7;
-                }
-                bytes.push(gap as u8);
-            }
+            Store::Gaps(bytes) => varint::push(bytes, value - self.last),
             Store::Encoded { expected, max, width, high, low } => {
                 ensure_input!(index < *expected, at index, "the builder was told of only {expected} values");
                 ensure_input!(value <= *max, at index, "{value} is above the stated maximum of {max}");
@@ -172,14 +166,9 @@ impl EliasFanoBuilder {
         match self.store {
             Store::Gaps(bytes) => {
                 let mut sized = Self::with_len(self.len, self.last)?;
-                let (mut gap, mut shift) = (0, 0);
-                for byte in bytes {
-                    gap |= u64::from(byte & 0x7f) << shift;
-                    shift += 7;
-                    if byte < 0x80 {
-                        sized.push(sized.last + gap)?;
-                        (gap, shift) = (0, 0);
-                    }
+                let mut gaps = &bytes[..];
+                while let Some(gap) = varint::take(&mut gaps) {
+                    sized.push(sized.last + gap)?;
                 }
                 sized.into_section()
             }

@@ -14,7 +14,18 @@ pub(super) trait Level<'a>: Sized {
     /// The bits of a digit.
     const BITS: u32;
 
+    /// Whether the two estimates are close enough to prefetch by.
+    const ESTIMATES: bool = false;
+
     fn open(section: &Section<'a>) -> Result<Self>;
+
+    fn estimate_rank(&self, _digit: u8, _position: u64) -> u64 {
+        0
+    }
+
+    fn estimate_select(&self, _digit: u8, _k: u64) -> u64 {
+        0
+    }
 
     fn check(&self) -> Result<()>;
 
@@ -43,6 +54,17 @@ pub(super) trait Level<'a>: Sized {
 
 impl<'a> Level<'a> for Quads<'a> {
     const BITS: u32 = 2;
+    const ESTIMATES: bool = true;
+
+    #[inline(always)]
+    fn estimate_rank(&self, digit: u8, position: u64) -> u64 {
+        self.estimate_rank(digit, position)
+    }
+
+    #[inline(always)]
+    fn estimate_select(&self, digit: u8, k: u64) -> u64 {
+        self.estimate_select(digit, k)
+    }
 
     fn open(section: &Section<'a>) -> Result<Self> {
         Self::open(section)

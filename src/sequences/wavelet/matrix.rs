@@ -5,6 +5,12 @@ use crate::arch::Cpu;
 use crate::container::Section;
 use crate::error::{Result, ensure_intact};
 
+/// From this length on, the levels leave the cache, and a single query looks ahead: it estimates
+/// its places in later levels and prefetches them, so that its misses overlap.
+const LOOK_AHEAD_FROM: u64 = 1 << 21;
+/// How far an estimated place usually is from the true one.
+const ESTIMATE_ERROR: u64 = 100;
+
 /// The digits of a symbol, with the first one highest.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Route {
@@ -65,6 +71,17 @@ impl<'a, L: Level<'a>> Tier<L> {
         self.starts[usize::from(digit & 3)].wrapping_add(self.level.rank(cpu, digit, position))
     }
 
+    #[inline(always)]
+    fn estimate_lower(&self, digit: u8, position: u64) -> u64 {
+        self.starts[usize::from(digit & 3)].wrapping_add(self.level.estimate_rank(digit, position))
+    }
+
+    #[inline(always)]
+    fn prefetch_around(&self, position: u64) {
+        self.level.prefetch(position.wrapping_sub(ESTIMATE_ERROR));
+        self.level.prefetch(position.wrapping_add(ESTIMATE_ERROR));
+    }
+
     /// Which occurrence of `digit` goes to `position` in the next level.
     #[inline(always)]
     pub fn number(&self, digit: u8, position: u64) -> u64 {
@@ -119,11 +136,25 @@ impl<'a, L: Level<'a>> Matrix<L> {
         &self.tiers[..self.tiers.len().min(route.depth as usize)]
     }
 
+    #[inline(always)]
+    fn looks_ahead(&self) -> bool {
+        L::ESTIMATES && self.len >= LOOK_AHEAD_FROM
+    }
+
     /// The leaf of the symbol at `position`. With `RANK`, also that symbol's rank there.
     #[inline(always)]
     pub fn leaf_at<const RANK: bool>(&self, cpu: impl Cpu, mut position: u64) -> (u64, u64) {
         let (mut node, mut start) = (0, 0);
-        for tier in &self.tiers {
+        for (level, tier) in self.tiers.iter().enumerate() {
+            // The digit is not known yet, so all four places are fetched: two levels for one wait.
+            if let Some(next) =
+                self.tiers.get(level + 1).filter(|_| level % 2 == 0 && self.looks_ahead())
+            {
+                tier.level.prefetch(position);
+                for digit in 0..4 {
+                    next.level.prefetch(tier.estimate_lower(digit, position).min(next.len));
+                }
+            }
             let digit;
             (digit, position) = tier.follow(cpu, position);
             if RANK {
@@ -151,6 +182,14 @@ impl<'a, L: Level<'a>> Matrix<L> {
 
     #[inline(always)]
     pub fn rank(&self, cpu: impl Cpu, route: Route, position: u64) -> u64 {
+        if self.looks_ahead() {
+            self.prefetch(0, position);
+            let mut estimate = position;
+            for (level, pair) in self.tiers_of(route).windows(2).enumerate() {
+                estimate = pair[0].estimate_lower(route.digit(L::BITS, level), estimate);
+                pair[1].prefetch_around(estimate);
+            }
+        }
         let (start, end) = self.descend(cpu, route, position);
         end.wrapping_sub(start)
     }
@@ -159,6 +198,14 @@ impl<'a, L: Level<'a>> Matrix<L> {
     pub fn select(&self, cpu: impl Cpu, route: Route, k: u64) -> Option<u64> {
         let (start, end) = self.descend(cpu, route, self.len);
         let mut position = start.checked_add(k).filter(|&position| position < end)?;
+        if self.looks_ahead() {
+            let mut estimate = position;
+            for (level, tier) in self.tiers_of(route).iter().enumerate().rev() {
+                let digit = route.digit(L::BITS, level);
+                estimate = tier.level.estimate_select(digit, tier.number(digit, estimate));
+                tier.prefetch_around(estimate);
+            }
+        }
         for (level, tier) in self.tiers_of(route).iter().enumerate().rev() {
             let digit = route.digit(L::BITS, level);
             position = tier.level.select(cpu, digit, tier.number(digit, position));

@@ -1,10 +1,15 @@
 //! Each kind's model, samples and own tests. A line in `ALL` joins a kind to the shared tests.
 
 mod bitvector;
+mod dictionary;
 mod elias_fano;
 mod ints;
+mod lists;
+mod mphf;
 mod permutation;
+mod postings;
 mod prefix_sums;
+mod retrieval;
 mod strings;
 mod symbols;
 mod wavelet;
@@ -15,10 +20,15 @@ use crate::support::raw::Section;
 
 pub const ALL: &[Subject] = &[
     bitvector::SUBJECT,
+    dictionary::SUBJECT,
     elias_fano::SUBJECT,
     ints::SUBJECT,
+    lists::SUBJECT,
+    mphf::SUBJECT,
+    postings::SUBJECT,
     permutation::SUBJECT,
     prefix_sums::SUBJECT,
+    retrieval::SUBJECT,
     strings::SUBJECT,
     symbols::SUBJECT,
     wavelet::SUBJECT,

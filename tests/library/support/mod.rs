@@ -1,5 +1,6 @@
 //! What the tests share.
 
+pub mod hashing;
 pub mod raw;
 
 use std::fmt::Debug;
@@ -46,6 +47,11 @@ pub enum Expect {
 }
 
 impl Expect {
+    /// A column is held to its section if that is given.
+    pub fn of(section: Option<&raw::Section<'_>>) -> Self {
+        if section.is_some() { Self::Right } else { Self::Anything }
+    }
+
     #[track_caller]
     pub fn eq<A: PartialEq + Debug>(self, what: impl Debug, answer: A, model: A) {
         assert!(

@@ -23,6 +23,19 @@ pub mod field {
     pub const PARAMETERS: usize = 72;
 }
 
+/// The number in `count` bits from `position` on.
+pub fn bits(bytes: &[u8], position: u64, count: u64) -> u64 {
+    let bit = |at: u64| u64::from(bytes[at as usize / 8] >> (at % 8) & 1);
+    (0..count).map(|index| bit(position + index) << index).sum()
+}
+
+/// Takes a varint from the front of `bytes`.
+pub fn varint(bytes: &mut &[u8]) -> u64 {
+    let groups;
+    (groups, *bytes) = bytes.split_at(1 + bytes.iter().position(|&byte| byte < 128).unwrap());
+    groups.iter().rev().fold(0, |value, byte| value << 7 | u64::from(byte & 127))
+}
+
 pub fn int(bytes: &[u8], at: usize, size: usize) -> u64 {
     bytes[at..at + size].iter().rfold(0, |value, &byte| value << 8 | u64::from(byte))
 }
@@ -145,13 +158,18 @@ impl<'a> Section<'a> {
         self.children.iter().find(|child| child.role == role).unwrap()
     }
 
+    /// The items of an `array/u64`.
+    pub fn words(&self) -> Vec<u64> {
+        (0..self.data.len()).step_by(8).map(|at| int(self.data, at, 8)).collect()
+    }
+
     pub fn bit(&self, position: u64) -> bool {
         self.data[(position / 8) as usize] >> (position % 8) & 1 == 1
     }
 
     /// The number in the `count` bits from `position` on.
     pub fn bits(&self, position: u64, count: u64) -> u64 {
-        (0..count).map(|bit| u64::from(self.bit(position + bit)) << bit).sum()
+        bits(self.data, position, count)
     }
 
     /// The subtree in the notation of the specification's examples.

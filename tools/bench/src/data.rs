@@ -73,7 +73,7 @@ pub fn sorted_values(count: u64) -> Vec<u64> {
 }
 
 /// A file of the real data, or `None`, with a warning, if `SFMT_TEST_DATA` is not set.
-fn real(name: &str) -> Option<PathBuf> {
+pub fn real(name: &str) -> Option<PathBuf> {
     let folder = std::env::var_os("SFMT_TEST_DATA");
     if folder.is_none() {
         eprintln!("SFMT_TEST_DATA is not set, so the races on {name} are left out");
@@ -81,22 +81,27 @@ fn real(name: &str) -> Option<PathBuf> {
     Some(PathBuf::from(folder?).join(name))
 }
 
+pub fn census_lists() -> Option<Vec<Vec<u64>>> {
+    let file = std::fs::File::open(real("intsets/census1881.zip")?).unwrap();
+    let mut archive = zip::ZipArchive::new(file).unwrap();
+    let list = |number: usize| {
+        let mut text = String::new();
+        archive
+            .by_name(&format!("census1881.csv{number}.txt"))
+            .unwrap()
+            .read_to_string(&mut text)
+            .unwrap();
+        text.trim().split(',').map(|row| row.parse().unwrap()).collect()
+    };
+    Some((0..200).map(list).collect())
+}
+
 /// The 200 lists of census1881 as one increasing sequence, each list in a range of its own.
 pub fn census() -> Option<Vec<u64>> {
-    let mut archive =
-        zip::ZipArchive::new(std::fs::File::open(real("intsets/census1881.zip")?).unwrap())
-            .unwrap();
-    let mut values = Vec::new();
-    for list in 0..archive.len() {
-        let mut text = String::new();
-        archive.by_index(list).unwrap().read_to_string(&mut text).unwrap();
-        values.extend(
-            text.trim()
-                .split(',')
-                .map(|row| list as u64 * CENSUS_ROWS + row.parse::<u64>().unwrap()),
-        );
-    }
-    Some(values)
+    let shifted = |(number, list): (u64, Vec<u64>)| {
+        list.into_iter().map(move |row| number * CENSUS_ROWS + row)
+    };
+    Some((0..).zip(census_lists()?).flat_map(shifted).collect())
 }
 
 pub fn census_bits() -> Option<Vec<u64>> {
@@ -115,6 +120,32 @@ pub fn corpus(name: &str) -> Option<Vec<u8>> {
             eprintln!("corpora/unpack has not been run, so the races on {name} are left out")
         })
         .ok()
+}
+
+/// The distinct entries of the dictionary. Its index has their offsets and sizes in base 64.
+pub fn gcide_entries() -> Option<Vec<Vec<u8>>> {
+    let (text, index) = (corpus("gcide.txt")?, corpus("gcide.index")?);
+    let digits: Vec<u8> =
+        [b'A'..=b'Z', b'a'..=b'z', b'0'..=b'9'].into_iter().flatten().chain(*b"+/").collect();
+    let number = |field: &[u8]| {
+        field
+            .iter()
+            .map(|digit| digits.iter().position(|it| it == digit).unwrap())
+            .reduce(|sum, digit| 64 * sum + digit)
+    };
+    let mut places: Vec<Vec<usize>> = index
+        .split(|&byte| byte == b'\n')
+        .map(|line| line.split(|&byte| byte == b'\t').skip(1).filter_map(number).collect())
+        .collect();
+    places.sort_unstable();
+    places.dedup();
+    Some(
+        places
+            .iter()
+            .filter(|place| !place.is_empty())
+            .map(|place| text[place[0]..][..place[1]].to_vec())
+            .collect(),
+    )
 }
 
 /// A number that looks independent of `value`.

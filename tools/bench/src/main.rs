@@ -1,5 +1,7 @@
 //! Times sfmt beside its peers. `docs/performance.md` has the method; start it with `./run`.
 
+#![cfg_attr(not(feature = "default"), allow(dead_code, reason = "not all families are built"))]
+
 mod data;
 mod harness;
 mod rows;

@@ -114,3 +114,14 @@ impl<T> InFile<T> for sfmt::Result<T> {
         self.map_err(|error| Failure::from(error).in_file(name))
     }
 }
+
+/// Says where in the input an item stands, if a builder has refused it.
+pub fn located<T>(
+    result: sfmt::Result<T>,
+    at: impl FnOnce(&str) -> sfmt_formats::Error,
+) -> Result<T> {
+    result.map_err(|error| match error.position() {
+        Some(_) => at(error.cause()).into(),
+        None => error.into(),
+    })
+}

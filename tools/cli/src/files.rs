@@ -128,3 +128,10 @@ pub fn lock_folder(path: &Path) -> Option<std::fs::File> {
         None
     }
 }
+
+/// `base`, a dot and `extension`, whatever dots `base` has.
+pub fn with_extension(base: &Path, extension: &str) -> std::path::PathBuf {
+    let mut name = base.as_os_str().to_owned();
+    name.push(format!(".{extension}"));
+    name.into()
+}

@@ -3,7 +3,7 @@
 use std::io::{self, BufRead};
 use std::path::PathBuf;
 
-use sfmt_formats::{Field, Input, IntegerFormat, Source};
+use sfmt_formats::{Field, Input, IntegerFormat, Integers, Place, Source};
 
 use crate::failure::{Failure, Result, Status};
 use crate::{files, terminal};
@@ -55,21 +55,25 @@ impl Inputs<'_> {
         self.for_each(|input| self.integers_of(input.unpack()?, &mut push))
     }
 
-    pub fn integers_of(
-        &self,
-        mut source: Source,
-        mut push: impl FnMut(u64) -> Result<()>,
-    ) -> Result<()> {
+    pub fn integer_reader(&self, mut source: Source) -> Result<Integers> {
         let format = match self.format {
             Some("u32le") => IntegerFormat::U32Le,
             Some("u64le") => IntegerFormat::U64Le,
             Some("roaring") => IntegerFormat::Roaring,
-            None | Some("positions") if self.field.is_none() && source.is_roaring()? => {
+            None | Some("positions" | "ints") if self.field.is_none() && source.is_roaring()? => {
                 IntegerFormat::Roaring
             }
             _ => IntegerFormat::Text { field: self.field.cloned() },
         };
-        let mut integers = source.integers(format)?;
+        Ok(source.integers(format)?)
+    }
+
+    pub fn integers_of(
+        &self,
+        source: Source,
+        mut push: impl FnMut(u64) -> Result<()>,
+    ) -> Result<()> {
+        let mut integers = self.integer_reader(source)?;
         while let Some(value) = integers.next_value()? {
             push(value).map_err(|failure| match failure.status {
                 Status::BadData => integers.error(failure.message()).into(),
@@ -83,10 +87,7 @@ impl Inputs<'_> {
     pub fn strings(&self, mut push: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
         self.for_each(|input| {
             if self.format == Some("nul") {
-                let name = input.name().to_owned();
-                return input.into_raw().split(0).try_for_each(|string| {
-                    push(&string.map_err(|error| cannot_read(&name, &error))?)
-                });
+                return self.keys_of(input, |string, _| push(string));
             }
             let mut lines = input.unpack()?.lines()?;
             while let Some(line) = lines.next_line()? {
@@ -94,6 +95,26 @@ impl Inputs<'_> {
             }
             Ok(())
         })
+    }
+
+    /// Like [`strings`](Self::strings) for one input, with each key's place and without blank lines.
+    pub fn keys_of(
+        &self,
+        input: Input,
+        mut push: impl FnMut(&[u8], Place) -> Result<()>,
+    ) -> Result<()> {
+        if self.format == Some("nul") {
+            let name = input.name().to_owned();
+            return (1..).zip(input.into_raw().split(0)).try_for_each(|(number, key)| {
+                push(&key.map_err(|error| cannot_read(&name, &error))?, Place::Item(number))
+            });
+        }
+        let (mut keys, mut key) = (input.unpack()?.keys()?, Vec::new());
+        while let Some(line) = keys.next_key()? {
+            line.clone_into(&mut key);
+            push(&key, keys.place())?;
+        }
+        Ok(())
     }
 
     /// Gives `read` the bytes of every input, exactly as they are.

@@ -8,6 +8,7 @@ mod inputs;
 mod kinds;
 mod operation;
 mod output;
+mod spool;
 mod terminal;
 
 use std::process::ExitCode;

@@ -8,7 +8,7 @@ const SHOWN: usize = 40;
 
 /// One operation on columns of the type `C`.
 pub struct Operation<C> {
-    /// The name, then a word for each argument.
+    /// The name, then a word for each argument. `...` after the last lets it repeat.
     pub usage: &'static str,
     pub help: &'static str,
     /// Prints one line for each query of the batch.
@@ -32,27 +32,53 @@ impl<C> Operation<C> {
 /// The arguments of some queries of one operation.
 pub struct Batch {
     usage: &'static str,
-    arity: usize,
-    /// The arguments of each query in turn.
+    /// For each argument, whether it is text and not a number.
+    is_text: Vec<bool>,
+    /// The arguments of each query in turn: the numbers, and the texts side by side.
     numbers: Vec<u64>,
+    bytes: Vec<u8>,
+    text_ends: Vec<usize>,
+    /// For each query, how many numbers and texts there are up to its end.
+    ends: Vec<[usize; 2]>,
+    pub bm25: sfmt::Bm25,
 }
 
 impl Batch {
-    pub fn new(usage: &'static str) -> Self {
-        Self { usage, arity: usage.split(' ').count() - 1, numbers: Vec::new() }
+    pub fn new(usage: &'static str, keys_are_numbers: bool, bm25: sfmt::Bm25) -> Self {
+        let is_text = |name| {
+            matches!(name, "TEXT" | "TERM" | "TERM...") || (name == "KEY" && !keys_are_numbers)
+        };
+        let is_text = usage.split(' ').skip(1).map(is_text).collect();
+        Self {
+            usage,
+            is_text,
+            numbers: Vec::new(),
+            bytes: Vec::new(),
+            text_ends: Vec::new(),
+            ends: Vec::new(),
+            bm25,
+        }
     }
 
     pub fn takes_arguments(&self) -> bool {
-        self.arity > 0
+        !self.is_text.is_empty()
+    }
+
+    /// Whether a line of standard input is one argument, white space included.
+    pub fn takes_whole_lines(&self) -> bool {
+        self.is_text == [true] && !self.usage.ends_with("...")
     }
 
     /// The number of arguments, of all queries together.
     pub fn size(&self) -> usize {
-        self.numbers.len()
+        self.numbers.len() + self.text_ends.len()
     }
 
     pub fn clear(&mut self) {
         self.numbers.clear();
+        self.bytes.clear();
+        self.text_ends.clear();
+        self.ends.clear();
     }
 
     /// Adds a query, or says what is wrong with it and leaves the batch as it was.
@@ -61,15 +87,45 @@ impl Batch {
         words: impl Iterator<Item = &'w [u8]> + Clone,
     ) -> std::result::Result<(), String> {
         let (start, given) = (self.numbers.len(), words.clone().count());
-        if given != self.arity {
-            let wanted = crate::terminal::counted(self.arity as u64, "argument");
-            return Err(format!("`{}` takes {wanted}, not {given}", self.usage));
+        let repeats = self.usage.ends_with("...");
+        if given < self.is_text.len() || (given > self.is_text.len() && !repeats) {
+            let wanted = crate::terminal::counted(self.is_text.len() as u64, "argument");
+            let more = if repeats { " or more" } else { "" };
+            return Err(format!("`{}` takes {wanted}{more}, not {given}", self.usage));
         }
-        for word in words {
+        let arguments =
+            words.zip(self.is_text.iter().chain(self.is_text.last().into_iter().cycle()));
+        for (word, _) in arguments.clone().filter(|(_, is_text)| !**is_text) {
             let number = parse_number(word).inspect_err(|_| self.numbers.truncate(start))?;
             self.numbers.push(number);
         }
+        for (word, _) in arguments.filter(|(_, is_text)| **is_text) {
+            self.bytes.extend_from_slice(word);
+            self.text_ends.push(self.bytes.len());
+        }
+        self.ends.push([self.numbers.len(), self.text_ends.len()]);
         Ok(())
+    }
+
+    /// The numbers and the texts of each query.
+    pub fn each(&self) -> impl Iterator<Item = (&[u64], Vec<&[u8]>)> {
+        let (mut texts, mut starts) = (self.texts(), [0; 2]);
+        self.ends.iter().map(move |&ends| {
+            let [numbers, words] = std::mem::replace(&mut starts, ends);
+            (&self.numbers[numbers..ends[0]], texts.by_ref().take(ends[1] - words).collect())
+        })
+    }
+
+    pub fn texts(&self) -> impl Iterator<Item = &[u8]> {
+        let mut start = 0;
+        self.text_ends.iter().map(move |&end| &self.bytes[std::mem::replace(&mut start, end)..end])
+    }
+
+    /// The answers of a library's batch form to queries of one text.
+    pub fn through_texts<A>(&self, many: impl FnOnce(&[&[u8]], &mut Vec<A>)) -> Vec<A> {
+        let mut answers = Vec::new();
+        many(&self.texts().collect::<Vec<_>>(), &mut answers);
+        answers
     }
 
     /// The answers of a library's batch form to queries of one number.
@@ -99,7 +155,7 @@ impl Batch {
     }
 }
 
-fn parse_number(word: &[u8]) -> std::result::Result<u64, String> {
+pub fn parse_number(word: &[u8]) -> std::result::Result<u64, String> {
     std::str::from_utf8(word).ok().and_then(|word| word.parse().ok()).ok_or_else(|| {
         let shown: String = String::from_utf8_lossy(word).chars().take(SHOWN).collect();
         format!("{shown:?} is not a whole number from 0 to 2^64 - 1")

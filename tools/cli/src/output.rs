@@ -54,6 +54,11 @@ impl Output {
         Ok(())
     }
 
+    /// The stream, for a binary format's own writer.
+    pub fn binary(&mut self) -> Result<&mut impl Write> {
+        self.refuse_terminal().map(|()| &mut self.stream)
+    }
+
     /// `values` increase, and `last` is the last of them.
     pub fn roaring(
         &mut self,
@@ -97,7 +102,22 @@ impl<A: Answer> Answer for Option<A> {
     }
 }
 
-/// An item and its count.
+/// A number with six decimals.
+pub struct Score(pub f64);
+
+impl std::fmt::Display for Score {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{:.6}", self.0)
+    }
+}
+
+impl Answer for Score {
+    fn write(self, out: &mut Output) -> Result<()> {
+        write!(out.stream, "{self}").map_err(Failure::writing_output)
+    }
+}
+
+/// An item and its count or score.
 impl<A: Answer, B: Answer> Answer for (A, B) {
     fn write(self, out: &mut Output) -> Result<()> {
         self.0.write(out)?;

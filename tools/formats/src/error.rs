@@ -22,7 +22,13 @@ impl Error {
 
     #[cold]
     pub(crate) fn bad_input(name: &str, place: Place, cause: impl Display) -> Self {
-        Self { message: format!("{}{place}: {cause}", escape_controls(name)).into(), system: false }
+        let message = match place {
+            Place::File | Place::Line(0) | Place::Item(0) => {
+                format!("{}: {cause}", escape_controls(name))
+            }
+            place => format!("{}: {place}: {cause}", escape_controls(name)),
+        };
+        Self { message: message.into(), system: false }
     }
 
     pub(crate) fn system(name: &str, cause: impl Display) -> Self {
@@ -30,24 +36,57 @@ impl Error {
     }
 }
 
-/// Where in the input an error lies.
-#[derive(Clone, Copy)]
-pub(crate) enum Place {
+/// Where in an input something stands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Place {
+    /// Nowhere in particular.
     File,
+    /// In this line, counting from 1.
     Line(u64),
-    Column { line: u64, column: u64 },
+    /// At one character.
+    Column {
+        /// The line, counting from 1.
+        line: u64,
+        /// The character in it, counting from 1.
+        column: u64,
+    },
+    /// At this offset in the unpacked bytes.
     Byte(u64),
+    /// At this item, counting from 1.
     Item(u64),
+}
+
+impl Place {
+    /// The line, offset or item.
+    pub fn number(self) -> u64 {
+        match self {
+            Self::File => 0,
+            Self::Line(at) | Self::Column { line: at, .. } | Self::Byte(at) | Self::Item(at) => at,
+        }
+    }
+
+    /// The place that many lines, bytes or items later.
+    #[must_use]
+    pub fn advanced(mut self, by: u64) -> Self {
+        match &mut self {
+            Self::File => {}
+            Self::Line(at) | Self::Column { line: at, .. } | Self::Byte(at) | Self::Item(at) => {
+                *at += by
+            }
+        }
+        self
+    }
 }
 
 impl Display for Place {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::File | Self::Line(0) | Self::Item(0) => Ok(()),
-            Self::Line(line) => write!(f, ": line {line}"),
-            Self::Column { line, column } => write!(f, ": line {line}, column {column}"),
-            Self::Byte(offset) => write!(f, ": byte {offset}"),
-            Self::Item(item) => write!(f, ": item {item}"),
+            Self::File => Ok(()),
+            Self::Line(line) => write!(f, "line {line}"),
+            Self::Column { line, column } => write!(f, "line {line}, column {column}"),
+            Self::Byte(offset) => write!(f, "byte {offset}"),
+            Self::Item(item) => write!(f, "item {item}"),
         }
     }
 }

@@ -77,8 +77,11 @@ impl Input {
 
     /// Unpacks gzip, zstd, xz or bzip2, told by content. Anything else passes through.
     pub fn unpack(self) -> Result<Source> {
-        let stream = Stream::new(self.name, self.on_note, self.raw);
-        compression::unpack(stream).map(Source::new)
+        compression::unpack(self.into_stream()).map(Source::new)
+    }
+
+    pub(crate) fn into_stream(self) -> Stream {
+        Stream::new(self.name, self.on_note, self.raw)
     }
 }
 

@@ -1,7 +1,7 @@
 //! The input layer of the `sfmt` command.
 //!
 //! An [`Input`] is a file or a pipe. Unpacking it gives a [`Source`], which is read as
-//! [`Lines`], [`Integers`] or [`Bits`]. Every reader streams, reports what it skips, and refuses
+//! [`Lines`], [`Keys`], [`Integers`], [`Bits`], [`Documents`] and so on. Every reader streams, reports what it skips, and refuses
 //! input that has two readings.
 //!
 //! ```
@@ -20,12 +20,16 @@
 
 mod bits;
 mod compression;
+mod documents;
 mod encoding;
 mod error;
+mod indexes;
 mod input;
 mod integers;
+mod keys;
 mod line_ends;
 mod lines;
+mod lists;
 mod roaring;
 mod scanner;
 mod skipped;
@@ -34,9 +38,15 @@ mod stream;
 mod token;
 
 pub use crate::bits::Bits;
-pub use crate::error::{Error, Result};
+pub use crate::documents::{Document, DocumentFormat, Documents};
+pub use crate::error::{Error, Place, Result};
+pub use crate::indexes::{
+    Ciff, DocumentRecord, IndexRecord, IndexSummary, Pisa, PostingList, write_ciff, write_pisa,
+};
 pub use crate::input::Input;
 pub use crate::integers::{Field, IntegerFormat, Integers};
+pub use crate::keys::Keys;
 pub use crate::lines::Lines;
+pub use crate::lists::IntegerLists;
 pub use crate::roaring::{RoaringWidth, WriteRoaringError, write_roaring};
 pub use crate::source::Source;

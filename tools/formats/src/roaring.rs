@@ -151,8 +151,12 @@ impl RoaringValues {
         Ok(())
     }
 
+    pub(crate) fn place(&self) -> Place {
+        Place::Item(self.returned)
+    }
+
     pub(crate) fn error(&self, cause: impl Display) -> Error {
-        self.stream.error(Place::Item(self.returned), cause)
+        self.stream.error(self.place(), cause)
     }
 }
 

@@ -5,7 +5,10 @@ use crate::integers::{List, Raw, Reader, Table};
 use crate::line_ends::{LineEnds, LoneCr};
 use crate::roaring::{self, RoaringValues};
 use crate::stream::Stream;
-use crate::{Bits, IntegerFormat, Integers, Lines, encoding};
+use crate::{
+    Bits, Ciff, DocumentFormat, Documents, IntegerFormat, IntegerLists, Integers, Keys, Lines,
+    encoding,
+};
 
 /// The unpacked bytes of an [`Input`](crate::Input).
 pub struct Source {
@@ -22,9 +25,34 @@ impl Source {
         Ok(roaring::recognise(&mut self.stream)?.is_some())
     }
 
+    /// Whether this starts like a CIFF file. Consumes nothing.
+    pub fn is_ciff(&mut self) -> Result<bool> {
+        crate::indexes::is_ciff(&mut self.stream)
+    }
+
+    /// Reads a CIFF file.
+    pub fn ciff(self) -> Result<Ciff> {
+        Ciff::new(self.stream)
+    }
+
+    /// Reads texts with ids. Without a format, the first line shows it.
+    pub fn documents(self, format: Option<DocumentFormat>) -> Result<Documents> {
+        Ok(Documents::new(self.lines()?, format))
+    }
+
+    /// Reads one list of integers a line.
+    pub fn integer_lists(self) -> Result<IntegerLists> {
+        Ok(IntegerLists::new(Lines::new(self.text(LoneCr::EndsLine)?)))
+    }
+
     /// Reads lines of text.
     pub fn lines(self) -> Result<Lines> {
         self.text(LoneCr::LikeFirstLine).map(Lines::new)
+    }
+
+    /// Reads keys, one a line, alone or each with a value.
+    pub fn keys(self) -> Result<Keys> {
+        self.lines().map(Keys::new)
     }
 
     /// Reads unsigned integers.

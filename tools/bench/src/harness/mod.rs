@@ -12,21 +12,23 @@ use rand::{Rng, SeedableRng};
 use report::{Entry, Report};
 use twin::Twin;
 
-const ROUNDS: u64 = 7;
-
 /// The most time that sfmt may take, as a multiple of the peer's, in each mode of a race.
 pub type Targets<'t> = &'t [(Mode, Option<f64>)];
 
 /// What to time.
 pub struct Race<'r> {
     pub title: String,
-    /// Times are per query, or per item in [`Mode::Whole`]; space is always per item.
+    /// Times are per query, or per job in [`Mode::Whole`]; space is always per item.
     pub items: u64,
+    pub jobs: u64,
     pub queries_per_round: usize,
     /// Queries are drawn evenly from `0..query_range`, and then go through `shape`.
     pub query_range: u64,
     pub shape: &'r dyn Fn(u64) -> u64,
     pub targets: Targets<'r>,
+    pub rounds: u64,
+    /// False only where contenders may rightly differ, and are checked in another way.
+    pub compares_answers: bool,
 }
 
 impl<'r> Race<'r> {
@@ -35,9 +37,12 @@ impl<'r> Race<'r> {
         Self {
             title: title.to_owned(),
             items,
+            jobs: items,
             queries_per_round: 1 << 18,
             query_range,
             shape: &|query| query,
+            rounds: 7,
+            compares_answers: true,
             targets,
         }
     }
@@ -45,6 +50,11 @@ impl<'r> Race<'r> {
     /// A race of one job over all items, such as a scan.
     pub fn whole(title: &str, items: u64, target: &'r [(Mode, Option<f64>); 1]) -> Self {
         Self { queries_per_round: 0, ..Self::queries(title, items, 1, target) }
+    }
+
+    /// The same whole job, timed for each of its `count` parts.
+    pub fn of_jobs(self, count: usize) -> Self {
+        Self { jobs: count as u64, ..self }
     }
 
     /// The same race with fewer queries, for those that take a good part of a microsecond.
@@ -67,7 +77,7 @@ impl<'r> Race<'r> {
         }
         let start = Instant::now();
         let checksum = contender.run(mode, &queries);
-        let count = if mode == Mode::Whole { self.items } else { queries.len() as u64 };
+        let count = if mode == Mode::Whole { self.jobs } else { queries.len() as u64 };
         (start.elapsed().as_secs_f64() * 1e9 / count as f64, checksum)
     }
 }
@@ -102,6 +112,11 @@ impl Bench {
         let serving = twin::serving();
         let twins = if serving.is_none() { Twin::spawn_all(&filters) } else { Vec::new() };
         Self { filters, serving, twins, report: Report::default() }
+    }
+
+    /// False in a twin, whose output is not for the user.
+    pub fn is_main(&self) -> bool {
+        self.serving.is_none()
     }
 
     pub fn wants(&self, title: &str) -> bool {
@@ -142,7 +157,7 @@ impl Bench {
             }
         }
         for (column, &(mode, _)) in race.targets.iter().enumerate() {
-            for round in 0..ROUNDS {
+            for round in 0..race.rounds {
                 let mut agreed = None;
                 for turn in 0..entries.len() {
                     let turn = (turn + round as usize) % entries.len();
@@ -151,9 +166,8 @@ impl Bench {
                         (Some(number), index) => self.twins[number].time(index, mode, round),
                     };
                     let name = &entries[turn].name;
-                    assert_eq!(
-                        *agreed.get_or_insert(checksum),
-                        checksum,
+                    assert!(
+                        *agreed.get_or_insert(checksum) == checksum || !race.compares_answers,
                         "{}: {name} disagrees in {mode:?}",
                         race.title
                     );

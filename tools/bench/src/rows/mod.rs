@@ -1,12 +1,24 @@
 //! The races, one family a file.
 
+#[cfg(feature = "bits")]
 mod bits;
+#[cfg(feature = "bits")]
 mod compressed_bits;
+#[cfg(feature = "container")]
 mod container;
+#[cfg(feature = "ints")]
 mod elias_fano;
+#[cfg(feature = "ints")]
 mod integers;
-#[cfg(sdsl)]
+#[cfg(feature = "keys")]
+mod keys;
+#[cfg(all(sdsl, feature = "bits"))]
 mod sdsl;
+#[cfg(feature = "search")]
+mod search;
+#[cfg(feature = "search")]
+mod tantivy;
+#[cfg(feature = "wavelet")]
 mod wavelet;
 
 use crate::harness::{Bench, Mode, Targets};
@@ -30,15 +42,28 @@ fn mem_size(peer: &impl mem_dbg::MemSize) -> u64 {
 }
 
 pub fn run_all(bench: &mut Bench) {
+    #[cfg(feature = "container")]
     container::run(bench);
+    #[cfg(feature = "bits")]
     bits::run(bench);
-    elias_fano::run(bench);
+    #[cfg(feature = "bits")]
     compressed_bits::run(bench);
+    #[cfg(feature = "ints")]
+    elias_fano::run(bench);
+    #[cfg(feature = "ints")]
     integers::run(bench);
+    #[cfg(feature = "wavelet")]
     wavelet::run(bench);
+    #[cfg(feature = "keys")]
+    keys::run(bench);
+    #[cfg(feature = "search")]
+    search::run(bench);
 }
 
 /// The name of sfmt's contender in an encoding.
 fn name_of(encoding: impl std::fmt::Debug) -> String {
-    format!("sfmt {encoding:?}").to_lowercase().replace("eliasfano", "elias-fano")
+    format!("sfmt {encoding:?}")
+        .to_lowercase()
+        .replace("eliasfano", "elias-fano")
+        .replace("frontcoded", "front-coded")
 }

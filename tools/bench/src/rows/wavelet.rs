@@ -5,7 +5,7 @@ use rayon::slice::ParallelSliceMut;
 use sfmt::{Column, Wavelet, WaveletEncoding};
 use vers_vecs::WaveletMatrix;
 
-use super::{NO_TARGET, UNTARGETED_JOB, mem_size, name_of};
+use super::{NO_TARGET, UNTARGETED_JOB, name_of};
 use crate::data;
 use crate::harness::{Bench, Contender, Mode, Race, Side, Targets, checksum};
 
@@ -69,9 +69,9 @@ fn qwt<'c, T>(
     rank: impl Fn(u8, usize) -> usize + Copy + 'c,
 ) -> Contender<'c>
 where
-    T: AccessUnsigned<Item = u8> + SelectUnsigned + mem_dbg::MemSize,
+    T: AccessUnsigned<Item = u8> + SelectUnsigned + qwt::mem_dbg::MemSize,
 {
-    let bytes = mem_size(peer);
+    let bytes = peer.mem_size(qwt::mem_dbg::SizeFlags::default()) as u64;
     match work {
         // SAFETY: the race asks only for positions below the length.
         "get" => Contender::new(Side::Peer, name, bytes, |at| {

@@ -67,6 +67,18 @@ pub struct Args {
     /// Sort the integers first
     #[arg(long, help_heading = "Options of some kinds")]
     pub sort: bool,
+
+    /// Store this many bits for each key (8, 16, 32 or any up to that), to reject absent keys
+    #[arg(long, value_name = "BITS", value_parser = clap::value_parser!(u32).range(..=32), help_heading = "Options of some kinds")]
+    pub fingerprint: Option<u32>,
+
+    /// How text is cut into terms, also in queries [default: unicode; verbatim for imports]
+    #[arg(long, value_parser = kinds::postings::TOKENIZERS.map(|it| it.0), help_heading = "Options of some kinds")]
+    pub tokenizer: Option<String>,
+
+    /// Use about this much memory, such as 500M or 8G, and files beside the output for the rest [default: 1G]
+    #[arg(long, value_name = "SIZE", value_parser = memory_size, help_heading = "Options of some kinds")]
+    memory: Option<u64>,
 }
 
 fn column_name(name: &str) -> std::result::Result<String, &'static str> {
@@ -77,7 +89,28 @@ fn column_name(name: &str) -> std::result::Result<String, &'static str> {
     }
 }
 
+/// Units are powers of 1024.
+fn memory_size(text: &str) -> std::result::Result<u64, String> {
+    match parse_size::Config::new().with_binary().parse_size(text) {
+        Ok(bytes) if bytes >= 1 << 20 => Ok(bytes),
+        Ok(_) => Err("it must be at least 1M".to_owned()),
+        Err(_) => Err("write a size such as 500M or 8G".to_owned()),
+    }
+}
+
 impl Args {
+    /// The memory of a build, and the folder of its temporary files. That of the output has room
+    /// for such data, while the system's may itself be memory.
+    pub fn budget(&self) -> (u64, PathBuf) {
+        let is_file = !files::is_standard_stream(&self.output)
+            && (self.output.is_file() || !self.output.exists());
+        let beside = std::path::absolute(&self.output)
+            .ok()
+            .filter(|_| is_file)
+            .map(|path| path.with_file_name(""));
+        (self.memory.unwrap_or(1 << 30), beside.unwrap_or_else(std::env::temp_dir))
+    }
+
     pub fn inputs(&self) -> Inputs<'_> {
         Inputs { paths: &self.inputs, format: self.from.as_deref(), field: self.field.as_ref() }
     }
@@ -102,6 +135,9 @@ impl Args {
             ("--field", self.field.is_some()),
             ("--length", self.length.is_some()),
             ("--sort", self.sort),
+            ("--tokenizer", self.tokenizer.is_some()),
+            ("--memory", self.memory.is_some()),
+            ("--fingerprint", self.fingerprint.is_some()),
         ];
         if let Some((option, _)) =
             given.iter().find(|(option, given)| *given && !about.options.contains(option))

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use sfmt::{Access, Check, StoredColumn};
 
-use crate::failure::{InFile, Result, Status};
+use crate::failure::{Failure, InFile, Result, Status};
 use crate::files::{OpenFile, Reading};
 use crate::kinds::{self, Kind};
 use crate::output::Output;
@@ -23,6 +23,10 @@ pub struct Args {
     #[arg(long, value_name = "FORMAT")]
     to: Option<String>,
 
+    /// With --to pisa, the name of the files without their extensions
+    #[arg(short, long, value_name = "BASENAME", required_if_eq("to", "pisa"))]
+    output: Option<PathBuf>,
+
     #[command(flatten)]
     reading: Reading,
 }
@@ -34,18 +38,28 @@ pub fn run(args: &Args) -> Result<()> {
 }
 
 pub fn run_as<K: Kind>(args: &Args, file: &OpenFile, column: &StoredColumn<'static>) -> Result<()> {
+    if K::ABOUT.to.is_empty() {
+        return column.open::<K>().in_file(&file.name)?.dump("", &mut Output::new());
+    }
     kinds::check_choice(K::KIND, "--to", args.to.as_deref(), K::ABOUT.to)?;
+    if args.output.is_some() && args.to.as_deref() != Some("pisa") {
+        return Err(Failure::usage(
+            "--output goes with --to pisa; the other formats go to standard output",
+        ));
+    }
     // A dump reads everything anyway, and damage must not leave it looking like data.
     let spinner = terminal::spinner("checking");
     column.validate(Check::Full).in_file(&file.name)?;
     drop(spinner);
 
     let (view, mut out) = (column.open::<K>().in_file(&file.name)?, Output::new());
-    view.dump(args.to.as_deref().unwrap_or(K::ABOUT.to[0]), &mut out).map_err(|failure| {
-        match failure.status {
-            Status::BadData => failure.in_file(&file.name),
-            _ => failure,
-        }
+    let dumped = match &args.output {
+        Some(base) => view.dump_files(base),
+        None => view.dump(args.to.as_deref().unwrap_or(K::ABOUT.to[0]), &mut out),
+    };
+    dumped.map_err(|failure| match failure.status {
+        Status::BadData => failure.in_file(&file.name),
+        _ => failure,
     })?;
     out.flush()
 }

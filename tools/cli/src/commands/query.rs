@@ -26,19 +26,24 @@ pub struct Args {
     column: Option<String>,
 
     /// One of the operations below
-    operation: String,
+    pub operation: String,
 
     /// Its arguments. With none, each line of standard input is one query
     #[arg(value_name = "ARG", allow_negative_numbers = true)]
-    arguments: Vec<OsString>,
+    pub arguments: Vec<OsString>,
 
     #[command(flatten)]
     reading: Reading,
+
+    #[command(flatten)]
+    pub ranking: kinds::postings::ranking::Options,
 }
 
 pub fn run(args: &Args) -> Result<()> {
     // One query on a cold file should fetch a few pages, and a stream of them huge ones.
-    let access = if args.arguments.is_empty() && args.operation != "len" {
+    let access = if (args.arguments.is_empty() && args.operation != "len")
+        || args.ranking.topics.is_some()
+    {
         Access::Mapped
     } else {
         Access::Sparse
@@ -57,8 +62,19 @@ pub fn run_as<K: Kind>(args: &Args, file: &OpenFile, column: &StoredColumn<'stat
         .find(|operation| operation.name() == args.operation)
         .expect("it was just checked");
 
-    let column: K = column.open().in_file(&file.name)?;
-    let (mut batch, mut out) = (Batch::new(operation.usage), Output::new());
+    if let Some(option) = args.ranking.misplaced(K::KIND, &args.operation) {
+        return Err(Failure::usage(format_args!(
+            "{option} does not apply to {} of {}",
+            args.operation,
+            K::KIND
+        )));
+    }
+
+    let (column, mut out): (K, _) = (column.open().in_file(&file.name)?, Output::new());
+    if let Some(answered) = column.answer_file(args, &mut out) {
+        return answered.and_then(|()| out.flush());
+    }
+    let mut batch = Batch::new(operation.usage, column.keys_are_numbers(), args.ranking.bm25()?);
     let mut answer =
         |batch: &Batch| (operation.answer)(&column, batch, &mut out).and_then(|()| out.flush());
     if !args.arguments.is_empty() || !batch.takes_arguments() {
@@ -80,7 +96,9 @@ fn answer_lines(batch: &mut Batch, answer: &mut impl FnMut(&Batch) -> Result<()>
     let mut lines = Input::open(Path::new("-"))?.unpack()?.lines()?;
     let mut blank = 0;
     while let Some(line) = lines.next_line()? {
-        if line.trim_ascii().is_empty() {
+        if batch.takes_whole_lines() && !line.is_empty() {
+            batch.push([line].into_iter()).map_err(|cause| lines.error(cause))?;
+        } else if line.trim_ascii().is_empty() {
             blank += 1;
         } else {
             let words = line.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty());

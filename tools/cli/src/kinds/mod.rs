@@ -1,10 +1,15 @@
 //! The table of kinds. Each kind's file says how it is built, queried and dumped.
 
 mod bitvector;
+mod dictionary;
 mod elias_fano;
 mod ints;
+mod lists;
+mod mphf;
 mod permutation;
+pub mod postings;
 mod prefix_sums;
+mod retrieval;
 mod strings;
 mod symbols;
 mod wavelet;
@@ -28,6 +33,11 @@ pub const ALL: &[Entry] = &[
     Entry::of::<sfmt::Strings<'_>>(),
     Entry::of::<sfmt::SymbolVector<'_>>(),
     Entry::of::<sfmt::Wavelet<'_>>(),
+    Entry::of::<sfmt::Mphf<'_>>(),
+    Entry::of::<sfmt::Retrieval<'_>>(),
+    Entry::of::<sfmt::Dictionary<'_>>(),
+    Entry::of::<sfmt::Lists<'_>>(),
+    Entry::of::<sfmt::Postings<'_>>(),
 ];
 
 /// What the command knows about a kind.
@@ -41,8 +51,29 @@ pub trait Kind: Column<'static> + 'static {
     /// The arguments have been checked against [`Self::ABOUT`].
     fn build(args: &build::Args) -> Result<Self>;
 
-    /// `format` is one of [`About::to`].
-    fn dump(&self, format: &str, out: &mut Output) -> Result<()>;
+    /// Whether the `KEY` of an operation is a number.
+    fn keys_are_numbers(&self) -> bool {
+        false
+    }
+
+    /// Answers the queries of a file that the arguments name, if they name one.
+    fn answer_file(&self, _args: &query::Args, _out: &mut Output) -> Option<Result<()>> {
+        None
+    }
+
+    /// Dumps to several files that start with `base`, for the kinds that have `--to pisa`.
+    fn dump_files(&self, _base: &std::path::Path) -> Result<()> {
+        Err(Failure::usage(format_args!("{} is dumped to standard output", Self::KIND)))
+    }
+
+    /// `format` is one of [`About::to`]. The default serves the kinds that have none.
+    fn dump(&self, _format: &str, _out: &mut Output) -> Result<()> {
+        Err(Failure::usage(format_args!(
+            "{} does not store its keys, so they cannot be dumped; build from the original input, \
+             or copy the column with `sfmt pack`",
+            Self::KIND
+        )))
+    }
 }
 
 pub struct About {
@@ -137,5 +168,8 @@ pub fn query_help() -> String {
 }
 
 pub fn dump_help() -> String {
-    help("Formats (the first is the default):", |kind| vec![kind.about.to.join(", ")])
+    help("Formats (the first is the default):", |kind| match kind.about.to {
+        [] => vec!["none: it does not store its keys".to_owned()],
+        formats => vec![formats.join(", ")],
+    })
 }

@@ -2,7 +2,10 @@
 
 mod build;
 mod files;
+mod keys;
 mod kinds;
 mod query;
 mod real_data;
+mod search;
+mod search_data;
 mod support;

@@ -1,27 +1,8 @@
 //! Public data with known answers; `corpora/README.md` says where it comes from.
 
 use std::io::Read;
-use std::path::Path;
 
-use crate::support::{Folder, lines};
-
-fn real(name: &str) -> Vec<u8> {
-    let folder =
-        std::env::var_os("SFMT_TEST_DATA").expect("SFMT_TEST_DATA names the folder of real data");
-    std::fs::read(Path::new(&folder).join(name)).unwrap()
-}
-
-fn corpus(name: &str) -> Vec<u8> {
-    std::fs::read(Path::new(env!("CARGO_MANIFEST_DIR")).join("../../corpora").join(name))
-        .expect("corpora/unpack has been run")
-}
-
-fn numbers(text: &str) -> Vec<u64> {
-    text.split([',', '\n'])
-        .filter(|word| !word.is_empty())
-        .map(|word| word.parse().unwrap())
-        .collect()
-}
+use crate::support::{Folder, corpus, lines, numbers, real};
 
 /// The count, the greatest and the sum.
 fn totals(values: &[u64]) -> (usize, u64, u64) {
@@ -29,7 +10,7 @@ fn totals(values: &[u64]) -> (usize, u64, u64) {
 }
 
 /// Unpacks an archive of lists into `folder`, and gives each one's name and values.
-fn lists(folder: &Folder, archive: &str) -> Vec<(String, Vec<u64>)> {
+pub fn lists(folder: &Folder, archive: &str) -> Vec<(String, Vec<u64>)> {
     let mut archive = zip::ZipArchive::new(std::io::Cursor::new(real(archive))).unwrap();
     let list = |index| {
         let (mut member, mut text) = (archive.by_index(index).unwrap(), String::new());

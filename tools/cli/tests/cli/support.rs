@@ -1,7 +1,7 @@
 //! A scratch folder to run the command in.
 
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use tempfile::TempDir;
@@ -143,4 +143,22 @@ impl Run {
 
 pub fn lines(values: impl IntoIterator<Item = u64>) -> String {
     values.into_iter().fold(String::new(), |text, value| text + &value.to_string() + "\n")
+}
+
+pub fn real(name: &str) -> Vec<u8> {
+    let folder =
+        std::env::var_os("SFMT_TEST_DATA").expect("SFMT_TEST_DATA names the folder of real data");
+    std::fs::read(Path::new(&folder).join(name)).unwrap()
+}
+
+pub fn corpus(name: &str) -> Vec<u8> {
+    std::fs::read(Path::new(env!("CARGO_MANIFEST_DIR")).join("../../corpora").join(name))
+        .expect("corpora/unpack has been run")
+}
+
+pub fn numbers(text: &str) -> Vec<u64> {
+    text.split([',', '\n'])
+        .filter(|word| !word.is_empty())
+        .map(|word| word.parse().unwrap())
+        .collect()
 }

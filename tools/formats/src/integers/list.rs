@@ -69,6 +69,10 @@ impl List {
         Ok(Some(value))
     }
 
+    pub(super) fn place(&self) -> crate::Place {
+        crate::Place::Line(self.last_line)
+    }
+
     pub(super) fn error(&self, cause: impl Display) -> Error {
         self.scanner.error_at(self.last_line, cause)
     }

@@ -10,7 +10,7 @@ mod table;
 use std::fmt::{self, Display};
 use std::str::FromStr;
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Place, Result};
 use crate::roaring::RoaringValues;
 pub(crate) use {list::List, raw::Raw, table::Table};
 
@@ -94,7 +94,19 @@ impl Integers {
         }
     }
 
-    /// An error at the value last returned: its line, its byte offset or its item number.
+    /// Where the value last returned stands: its line, its byte offset or its item number.
+    #[inline]
+    pub fn place(&self) -> Place {
+        match &self.reader {
+            Reader::List(list) => list.place(),
+            Reader::Table(table) => table.place(),
+            Reader::U32(raw) => raw.place(),
+            Reader::U64(raw) => raw.place(),
+            Reader::Roaring(bitmap) => bitmap.place(),
+        }
+    }
+
+    /// An error at that place.
     pub fn error(&self, cause: impl Display) -> Error {
         match &self.reader {
             Reader::List(list) => list.error(cause),

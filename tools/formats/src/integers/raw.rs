@@ -37,8 +37,11 @@ impl<const WIDTH: usize> Raw<WIDTH> {
         self.stream.error(Place::Byte(self.stream.offset()), cause)
     }
 
+    pub(super) fn place(&self) -> Place {
+        self.stream.offset().checked_sub(WIDTH as u64).map_or(Place::File, Place::Byte)
+    }
+
     pub(super) fn error(&self, cause: impl Display) -> Error {
-        let start = self.stream.offset().checked_sub(WIDTH as u64);
-        self.stream.error(start.map_or(Place::File, Place::Byte), cause)
+        self.stream.error(self.place(), cause)
     }
 }

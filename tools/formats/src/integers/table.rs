@@ -141,9 +141,12 @@ impl Table {
         self.lines_before + self.rows.line
     }
 
+    pub(super) fn place(&self) -> Place {
+        Place::Line(self.last_line)
+    }
+
     pub(super) fn error(&self, cause: impl Display) -> Error {
-        let stream = self.rows.lines.stream();
-        stream.error(Place::Line(self.last_line), cause)
+        self.rows.lines.stream().error(self.place(), cause)
     }
 }
 

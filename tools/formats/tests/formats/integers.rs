@@ -19,8 +19,8 @@ fn lists_are_read_however_they_are_separated() {
     ] {
         assert_eq!(integers(text, LIST).ok(), [1, 20, 3], "{text:?}");
     }
-    assert_eq!(integers("", LIST).ok(), []);
-    assert_eq!(integers("# none\n\n", LIST).ok(), []);
+    assert_eq!(integers("", LIST).ok(), [0u64; 0]);
+    assert_eq!(integers("# none\n\n", LIST).ok(), [0u64; 0]);
     assert_eq!(integers("100, 200, 300", LIST).ok(), [100, 200, 300]);
     assert_eq!(integers("2,5\n", LIST).ok(), [2, 5]);
     assert_eq!(integers("0 18446744073709551615", LIST).ok(), [0, u64::MAX]);

@@ -1,0 +1,78 @@
+//! The types of keys, and their signatures.
+
+use std::borrow::Cow;
+
+use xxhash_rust::xxh3::xxh3_64_with_seed;
+
+/// What the keys of a column are. A key of the other type is absent from it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum KeyType {
+    /// Strings of any bytes. Text counts as its UTF-8.
+    Bytes = 0,
+    /// `u64`.
+    Integer = 1,
+}
+
+/// A key of an [`Mphf`](crate::Mphf) or a [`Retrieval`](crate::Retrieval): a `u64`, bytes or text,
+/// or a reference to one of them.
+pub trait Key: Signed {}
+
+impl<K: Signed + ?Sized> Key for K {}
+
+/// The private side of [`Key`]. It cannot be named outside the crate.
+pub trait Signed {
+    #[doc(hidden)]
+    const TYPE: KeyType;
+
+    #[doc(hidden)]
+    fn signature(&self, seed: u64) -> u64;
+
+    /// The key as a message shows it. Different keys differ in it.
+    #[doc(hidden)]
+    fn spelling(&self) -> Cow<'_, [u8]>;
+}
+
+impl Signed for u64 {
+    const TYPE: KeyType = KeyType::Integer;
+
+    #[inline(always)]
+    fn signature(&self, seed: u64) -> u64 {
+        super::mix(self ^ seed)
+    }
+
+    fn spelling(&self) -> Cow<'_, [u8]> {
+        self.to_string().into_bytes().into()
+    }
+}
+
+macro_rules! byte_keys {
+    ($([$($generics:tt)*] $key:ty),+) => {$(
+        impl<$($generics)*> Signed for $key {
+            const TYPE: KeyType = KeyType::Bytes;
+
+            #[inline(always)]
+            fn signature(&self, seed: u64) -> u64 {
+                xxh3_64_with_seed(self.as_ref(), seed)
+            }
+
+            fn spelling(&self) -> Cow<'_, [u8]> {
+                Cow::Borrowed(self.as_ref())
+            }
+        }
+    )+};
+}
+byte_keys!([] [u8], [const N: usize] [u8; N], [] Vec<u8>, [] str, [] String);
+
+impl<K: Signed + ?Sized> Signed for &K {
+    const TYPE: KeyType = K::TYPE;
+
+    #[inline(always)]
+    fn signature(&self, seed: u64) -> u64 {
+        K::signature(self, seed)
+    }
+
+    fn spelling(&self) -> Cow<'_, [u8]> {
+        K::spelling(self)
+    }
+}

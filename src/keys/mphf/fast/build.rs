@@ -1,0 +1,185 @@
+//! Choosing pilots. A sweep from left to right gives each bucket the pilot that keeps its keys
+//! furthest left, so that few places stay free behind the sweep.
+
+use zerocopy::IntoBytes;
+
+use super::{REACH, SHIFTS, STARTS_PER_BUCKET, place_of};
+use crate::arch::{Word, parallel};
+use crate::bits::stream;
+use crate::container::Section;
+use crate::error::Result;
+use crate::ints::elias_fano;
+use crate::keys::hashing::levels::{self, next_hash};
+use crate::keys::hashing::{sort, spread};
+use crate::keys::mphf::Parts;
+
+const BUCKETS_PER_TASK: usize = 1 << 17;
+const PATTERNS: usize = 256 / SHIFTS as usize;
+/// How many turns early a bucket of 1, 2, ... keys is placed: large ones need the emptier places
+/// ahead. Found by descent on the share of bumped keys.
+const HEAD_START: [usize; 10] = [0, 168, 220, 252, 277, 292, 310, 320, 325, 330];
+/// Tasks own places from this far after their first start, which is how far the sweep lags.
+const LAG: u64 = 640;
+/// Buckets with more keys are bumped unseen. Only crafted keys fill one.
+const MOST_KEYS: usize = 32;
+
+/// What a task leaves.
+struct Swept {
+    bumped: Vec<u64>,
+    /// The places of the task that no key took, in order.
+    free: Vec<u64>,
+}
+
+pub(in crate::keys::mphf) fn build(signatures: &[u64]) -> Result<Option<Parts>> {
+    let (mut pilots, mut table) = (Vec::new(), Vec::new());
+    let (mut free, mut first_place) = (Vec::new(), 0);
+    let placed = levels::place_all(signatures, sort::sorted, &mut |hashes| {
+        let (starts, first_bucket) = (hashes.len() as u64, pilots.len());
+        pilots.resize(first_bucket + starts.div_ceil(STARTS_PER_BUCKET) as usize, 0);
+        let swept =
+            parallel::map_chunks(&mut pilots[first_bucket..], BUCKETS_PER_TASK, |first, pilots| {
+                sweep(hashes, first as u64 * STARTS_PER_BUCKET, pilots)
+            });
+        free.extend(swept.iter().flat_map(|task| &task.free).map(|place| first_place + place));
+        let mut places = starts + REACH;
+        while places > starts && free.last() == Some(&(first_place + places - 1)) {
+            free.pop();
+            places -= 1;
+        }
+        table.extend([starts, places].map(Word::new));
+        first_place += places;
+        Ok(swept.into_iter().map(|task| task.bumped).collect())
+    })?;
+    if !placed {
+        return Ok(None);
+    }
+    let spare = elias_fano::build(&spare_slots(&free, signatures.len() as u64, first_place))?;
+    let levels = Section::from_array(table);
+    Ok(Some(Parts { data: pilots, children: vec![("levels", levels), ("spare", spare)] }))
+}
+
+/// Pairs the taken places in `len..end` with the free ones below `len`. A free place repeats the
+/// slot before it.
+fn spare_slots(free: &[u64], len: u64, end: u64) -> Vec<u64> {
+    let (holes, unused) = free.split_at(free.partition_point(|&place| place < len));
+    let (mut holes, mut unused, mut slot) = (holes.iter(), unused.iter().peekable(), 0);
+    (len..end)
+        .map(|place| {
+            if unused.next_if_eq(&&place).is_none() {
+                slot = *holes.next().expect("each key beyond the length left a hole");
+            }
+            slot
+        })
+        .collect()
+}
+
+/// Fills the `pilots` of the starts from `first` on. Places are relative to `first`.
+fn sweep(level: &[u64], first: u64, pilots: &mut [u8]) -> Swept {
+    let (starts, span) = (level.len() as u64, pilots.len() as u64 * STARTS_PER_BUCKET);
+    let before = |start| level.partition_point(|&hash| spread(hash, starts).0 < start);
+    let hashes = &level[before(first)..before(first + span)];
+    let relative = |hash: u64| {
+        let (start, fraction) = spread(hash, starts);
+        (start - first, fraction)
+    };
+    let own = if first == 0 { 0 } else { LAG }..match first + span >= starts {
+        true => starts + REACH - first,
+        false => span + LAG,
+    };
+    let mut taken = vec![Word::ZERO; ((span + REACH) / 64 + 2) as usize];
+    (0..own.start)
+        .chain(own.end..span + REACH)
+        .for_each(|place| stream::merge(&mut taken, place, 1));
+    let taken = taken.as_mut_bytes();
+
+    let mut ends = vec![0u32; pilots.len() + 1];
+    for (count, &hash) in (1..).zip(hashes) {
+        ends[(relative(hash).0 / STARTS_PER_BUCKET) as usize + 1] = count;
+    }
+    (1..ends.len()).for_each(|bucket| ends[bucket] = ends[bucket].max(ends[bucket - 1]));
+
+    let (mut bumped, mut keys) = (Vec::new(), [(0, 0); MOST_KEYS]);
+    for bucket in turns(&ends) {
+        let hashes = &hashes[ends[bucket as usize] as usize..ends[bucket as usize + 1] as usize];
+        let pilot = keys.get_mut(..hashes.len()).and_then(|keys| {
+            keys.iter_mut().zip(hashes).for_each(|(key, &hash)| *key = relative(hash));
+            take_best(taken, keys)
+        });
+        match pilot {
+            Some(pilot) => pilots[bucket as usize] = pilot,
+            None => bumped.extend(hashes.iter().map(|&hash| next_hash(hash))),
+        }
+    }
+    let mut free = Vec::new();
+    for start in own.clone().step_by(32) {
+        let mut bits = !stream::peek(taken, start) as u32;
+        while bits != 0 {
+            free.push(start + u64::from(bits.trailing_zeros()));
+            bits &= bits - 1;
+        }
+    }
+    let free = free.into_iter().filter(|place| own.contains(place)).map(|place| first + place);
+    Swept { bumped, free: free.collect() }
+}
+
+/// The buckets that have keys, in the order in which they are placed.
+fn turns(ends: &[u32]) -> Vec<u32> {
+    const LATEST: usize = HEAD_START[HEAD_START.len() - 1];
+    let last_turn = ends.len() + LATEST;
+    let turn_of = |bucket: usize| match (ends[bucket + 1] - ends[bucket]) as usize {
+        0 => last_turn,
+        keys => bucket + LATEST - HEAD_START[keys.min(HEAD_START.len()) - 1],
+    };
+    let (mut next, mut total) = (vec![0u32; last_turn + 1], 0);
+    (0..ends.len() - 1).for_each(|bucket| next[turn_of(bucket)] += 1);
+    for count in &mut next {
+        total += std::mem::replace(count, total);
+    }
+    let (with_keys, mut order) = (next[last_turn] as usize, vec![0; total as usize]);
+    for bucket in 0..total {
+        let next = &mut next[turn_of(bucket as usize)];
+        order[*next as usize] = bucket;
+        *next += 1;
+    }
+    order.truncate(with_keys);
+    order
+}
+
+/// Finds the pilot with the least sum of places, all of them free and distinct, and takes those.
+#[inline(always)]
+fn take_best(taken: &mut [u8], keys: &[(u64, u64)]) -> Option<u8> {
+    const NONE: u64 = u64::MAX;
+    let (mut blocked, mut sums) = ([0u32; PATTERNS], [0u64; PATTERNS]);
+    blocked[0] = 1;
+    for &key in keys {
+        for pattern in 0..PATTERNS {
+            let place = place_of(key, pattern as u64 * SHIFTS);
+            blocked[pattern] |= stream::peek(taken, place) as u32;
+            sums[pattern] += place;
+        }
+    }
+    // A cost carries its pilot in its low byte.
+    let mut costs: [u64; PATTERNS] = std::array::from_fn(|pattern| {
+        let shift = u64::from(blocked[pattern].trailing_ones());
+        let cost = (sums[pattern] + shift * keys.len() as u64) << 8;
+        (cost + pattern as u64 * SHIFTS + shift) | crate::bits::mask_if(shift == SHIFTS)
+    });
+    loop {
+        let pilot =
+            Some(costs.into_iter().fold(NONE, u64::min)).filter(|&cost| cost != NONE)? as u8;
+        // Flipping a place twice frees it again: that finds two keys on one place, and undoes all.
+        let flip = |taken: &mut [u8]| {
+            keys.iter().fold(true, |distinct, &key| {
+                let place = place_of(key, pilot.into());
+                let byte = &mut taken[(place / 8) as usize];
+                *byte ^= 1 << (place % 8);
+                distinct & (*byte >> (place % 8) & 1 == 1)
+            })
+        };
+        if flip(taken) {
+            return Some(pilot);
+        }
+        flip(taken);
+        costs[usize::from(pilot) / SHIFTS as usize] = NONE;
+    }
+}

@@ -1,0 +1,227 @@
+//! Intersections and unions, a block at a time.
+
+use std::fmt;
+
+use super::{List, ListCursor, PARTITION, Walker};
+use crate::arch::{Cpu, Path, dispatch};
+
+/// The values that a union marks in a bitmap at once. It stays in the first-level cache.
+const WINDOW: u64 = 1 << 15;
+/// A union marks a window if some list has a value for at least every so many of it.
+const MARKING_SPACING: u64 = 256;
+
+/// The values of a [`List`], or of an intersection or union of several, in increasing order.
+///
+/// It is an iterator, and [`next_block`](Self::next_block) takes many values at once.
+#[derive(Clone)]
+pub struct Matches<'v> {
+    source: Source<'v>,
+    path: Path,
+    block: Vec<u64>,
+    taken: usize,
+}
+
+#[derive(Clone)]
+enum Source<'v> {
+    /// The shortest list comes first. No value below `floor` is left to find.
+    All {
+        walkers: Vec<Walker<'v>>,
+        floor: u64,
+    },
+    Any {
+        cursors: Vec<ListCursor<'v>>,
+        marks: Vec<u64>,
+    },
+}
+
+impl<'v> Matches<'v> {
+    fn new(source: Source<'v>) -> Self {
+        Self { source, path: Path::current(), block: Vec::new(), taken: 0 }
+    }
+
+    pub(super) fn all_of(mut lists: Vec<List<'v>>) -> Self {
+        lists.sort_unstable_by_key(List::len);
+        Self::new(Source::All {
+            walkers: lists.into_iter().map(|list| Walker::at(list, 0)).collect(),
+            floor: 0,
+        })
+    }
+
+    pub(super) fn any_of(lists: Vec<List<'v>>) -> Self {
+        if lists.len() < 2 {
+            return Self::all_of(lists);
+        }
+        Self::new(Source::Any {
+            cursors: lists.iter().map(List::cursor).collect(),
+            marks: Vec::new(),
+        })
+    }
+
+    /// The next values, at least one; `None` at the end.
+    pub fn next_block(&mut self) -> Option<&[u64]> {
+        self.fill().then(|| &self.block[std::mem::replace(&mut self.taken, self.block.len())..])
+    }
+
+    /// Whether values are left in the block, after finding more if there were none.
+    #[inline]
+    fn fill(&mut self) -> bool {
+        self.taken < self.block.len() || self.refill()
+    }
+
+    fn refill(&mut self) -> bool {
+        let (source, block) = (&mut self.source, &mut self.block);
+        block.clear();
+        self.taken = 0;
+        dispatch!(self.path, |cpu| match source {
+            Source::All { walkers, floor } => intersect(cpu, walkers, floor, block),
+            Source::Any { cursors, marks } => unite(cursors, marks, block),
+        });
+        !self.block.is_empty()
+    }
+}
+
+/// Goes through the first list's partitions until one has a match.
+#[inline(always)]
+fn intersect(cpu: impl Cpu, walkers: &mut [Walker<'_>], floor: &mut u64, found: &mut Vec<u64>) {
+    let Some((lead, others)) = walkers.split_first_mut() else { return };
+    let (mut candidates, mut kept) = (&mut [0; PARTITION], &mut [0; PARTITION]);
+    while found.is_empty() && lead.skip_to(*floor) {
+        let mut count = lead.values(cpu, candidates).len();
+        lead.advance();
+        for other in &mut *others {
+            let (mut rest, mut matched) = (&candidates[..count], 0);
+            while rest.first().is_some_and(|&first| other.skip_to(first)) {
+                let passed = other.look_up(
+                    cpu,
+                    rest,
+                    #[inline(always)]
+                    |number, is_found, _| {
+                        kept[matched % PARTITION] = rest[number];
+                        matched += usize::from(is_found);
+                    },
+                );
+                rest = &rest[passed..];
+            }
+            if other.has_ended() {
+                lead.end();
+            }
+            *floor = other.floor().max(*floor);
+            (candidates, kept, count) = (kept, candidates, matched);
+        }
+        found.extend_from_slice(&candidates[..count]);
+    }
+}
+
+/// Takes all values up to the end of the block that ends first or, where they are dense, a window.
+#[inline(always)]
+fn unite(cursors: &mut Vec<ListCursor<'_>>, marks: &mut Vec<u64>, found: &mut Vec<u64>) {
+    cursors.retain(|cursor| cursor.value().is_some());
+    let Some(start) = cursors.iter().filter_map(ListCursor::value).min() else { return };
+    let ends =
+        cursors.iter().filter_map(|cursor| Some((*cursor.block().last()?, cursor.block().len())));
+    let (end, count) = ends.min().unwrap_or_default();
+    let is_dense =
+        count >= PARTITION / 8 && end.wrapping_sub(start) / MARKING_SPACING < count as u64;
+    if !is_dense || cursors.len() == 1 {
+        for cursor in cursors {
+            let (merged, block) = (found.len(), up_to(cursor.block(), end));
+            found.extend_from_slice(block);
+            if merged > 0 && merged <= 2 * PARTITION {
+                merge_back(found, block);
+            }
+            cursor.advance_by(found.len() - merged);
+        }
+        // With many lists, merging each in turn would take quadratic time.
+        if found.len() > 2 * PARTITION {
+            found.sort_unstable();
+        }
+        return found.dedup();
+    }
+    marks.resize((WINDOW / 64) as usize, 0);
+    let marks = &mut marks[..(WINDOW / 64) as usize];
+    let end = start.saturating_add(WINDOW - 1);
+    for cursor in cursors {
+        while let block @ [_, ..] = up_to(cursor.block(), end) {
+            mark(marks, start, block);
+            let count = block.len();
+            cursor.advance_by(count);
+        }
+    }
+    let total: u32 = marks.iter().map(|word| word.count_ones()).sum();
+    found.resize(total as usize + 8, 0);
+    let mut count = 0;
+    for (index, word) in (0u64..).zip(marks) {
+        let (mut word, first) = (std::mem::take(word), start.wrapping_add(64 * index));
+        let end = count + word.count_ones() as usize;
+        // Eight at a time, of which some are overwritten: that halves the unpredictable branches.
+        while count < end {
+            for slot in &mut found[count..count + 8] {
+                *slot = first.wrapping_add(crate::arch::scalar(word.trailing_zeros().into()));
+                word &= word.wrapping_sub(1);
+            }
+            count += 8;
+        }
+        count = end;
+    }
+    found.truncate(count);
+}
+
+#[inline(always)]
+fn up_to(block: &[u64], end: u64) -> &[u64] {
+    match block.last() {
+        Some(&last) if last <= end => block,
+        _ => &block[..block.partition_point(|&value| value <= end)],
+    }
+}
+
+#[inline(always)]
+fn mark(marks: &mut [u64], start: u64, values: &[u64]) {
+    let mut set = |value: u64| {
+        let offset = value.wrapping_sub(start) % WINDOW;
+        marks[(offset / 64) as usize] |= 1 << (offset % 64);
+    };
+    // Neighbours share a word. Taking turns between the halves keeps them from waiting for it.
+    let (first, second) = values.split_at(values.len() / 2);
+    for (&a, &b) in first.iter().zip(second) {
+        set(a);
+        set(b);
+    }
+    second.last().into_iter().for_each(|&last| set(last));
+}
+
+/// Sorts `values`, which are a sorted stretch and then a copy of `tail`.
+#[inline(always)]
+fn merge_back(values: &mut [u64], tail: &[u64]) {
+    let (mut left, mut right) = (values.len() - tail.len(), tail.len());
+    while left > 0 && right > 0 {
+        let (a, b) = (values[left - 1], tail[right - 1]);
+        values[left + right - 1] = a.max(b);
+        (left, right) = (left - usize::from(a > b), right - usize::from(a <= b));
+    }
+    values[..right].copy_from_slice(&tail[..right]);
+}
+
+impl Iterator for Matches<'_> {
+    type Item = u64;
+
+    #[inline]
+    fn next(&mut self) -> Option<u64> {
+        self.fill().then(|| {
+            self.taken += 1;
+            self.block[self.taken - 1]
+        })
+    }
+
+    fn fold<B, F: FnMut(B, u64) -> B>(mut self, mut state: B, mut step: F) -> B {
+        while let Some(block) = self.next_block() {
+            state = block.iter().copied().fold(state, &mut step);
+        }
+        state
+    }
+}
+
+impl fmt::Debug for Matches<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Matches").finish_non_exhaustive()
+    }
+}

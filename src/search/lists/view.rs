@@ -1,0 +1,126 @@
+//! The view of a column of lists.
+
+use super::builder::ListEncoder;
+use super::partition::Form;
+use super::{LAYOUT, List, ListsBuilder, PARTITION};
+use crate::arch::{Path, dispatch, parallel};
+use crate::container::{Section, Structure, impl_column};
+use crate::error::{Error, Result, ensure_intact};
+use crate::search::blobs::{Blob, Blobs};
+
+const LISTS_PER_TASK: usize = 1 << 10;
+
+/// Any number of strictly increasing lists of integers, such as posting lists.
+///
+/// A value takes at most about `2.4 + log2(mean gap)` bits, and less where a list is clustered or
+/// has runs. A list of one value takes two to six bytes. Finding a list is one select; see [`List`]
+/// for its queries, and `examples/engine.rs` for a small engine built on them.
+///
+/// ```
+/// let column = sfmt::Lists::build([vec![10, 20, 30], vec![], vec![20]])?;
+/// assert_eq!((column.len(), column.value_count()), (3, 4));
+/// assert!(column.list(0).unwrap().iter().eq([10, 20, 30]));
+/// assert!(column.list(3).is_none());
+/// # Ok::<(), sfmt::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Lists<'a> {
+    blobs: Blobs<'a>,
+    path: Path,
+    section: Section<'a>,
+}
+
+impl_column!(Lists, "lists");
+
+impl<'a> Structure<'a> for Lists<'a> {
+    fn from_section(section: Section<'a>) -> Result<Self> {
+        let ([_], [offsets]) = section.unpack(LAYOUT, ["offsets"])?;
+        Ok(Self { blobs: Blobs::open(&section, &offsets)?, path: Path::current(), section })
+    }
+
+    fn check(&self) -> Result<()> {
+        self.blobs.check()?;
+        let counts = parallel::map((self.len() as usize).div_ceil(LISTS_PER_TASK), |task| {
+            let (first, mut encoder) = (task * LISTS_PER_TASK, ListEncoder::default());
+            let lists = (first..).zip(self.blobs.iter_from(first).take(LISTS_PER_TASK));
+            let checked = lists.map(|(index, blob)| {
+                let damaged =
+                    || Error::damaged(format_args!("list {index} is not an increasing list"));
+                checked_len(blob, &mut encoder).ok_or_else(damaged)
+            });
+            checked.sum::<Result<u64>>()
+        });
+        let values = counts.into_iter().sum::<Result<u64>>()?;
+        ensure_intact!(
+            values == self.value_count(),
+            "its lists have {values} values, not the stated number"
+        );
+        Ok(())
+    }
+}
+
+/// The length of a list, if its values increase and encode to the same bytes.
+fn checked_len(blob: Blob<'_>, encoder: &mut ListEncoder) -> Option<u64> {
+    let (list, mut values) = (List::open(blob, Path::Portable), [0; PARTITION]);
+    let (mut previous, mut as_runs) = (None, None);
+    encoder.clear();
+    for partition in (0..list.partitions()).map(|number| list.partition(number)) {
+        partition.decode_wide(&mut values);
+        as_runs = Some(partition.form == Form::Runs);
+        for &value in &values[..=partition.others] {
+            if previous.replace(value) >= Some(value) {
+                return None;
+            }
+            encoder.push(value, as_runs);
+        }
+    }
+    (encoder.finish(as_runs) == blob.bytes()).then_some(list.len())
+}
+
+impl Lists<'static> {
+    /// Stores `lists` in their order. Each must increase strictly.
+    pub fn build(lists: impl IntoIterator<Item: IntoIterator<Item = u64>>) -> Result<Self> {
+        let mut builder = ListsBuilder::new();
+        lists.into_iter().try_for_each(|list| builder.push(list))?;
+        builder.finish()
+    }
+}
+
+impl<'a> Lists<'a> {
+    /// The number of lists.
+    #[inline]
+    pub fn len(&self) -> u64 {
+        self.blobs.len()
+    }
+
+    /// The number of values in all lists together.
+    pub fn value_count(&self) -> u64 {
+        self.section.parameter(0)
+    }
+
+    /// The list at `index`.
+    pub fn list(&self, index: u64) -> Option<List<'_>> {
+        dispatch!(self.path, |cpu| Some(List::open(self.blobs.get(cpu, index)?, self.path)))
+    }
+
+    /// Replaces the contents of `answers` with [`list`](Self::list) of each of `indices`. That
+    /// overlaps their cache misses, which are all that a query on a short list has.
+    pub fn list_many<'v>(&'v self, indices: &[u64], answers: &mut Vec<Option<List<'v>>>) {
+        let mut blobs = Vec::new();
+        let found = &mut blobs;
+        dispatch!(self.path, |cpu| self.blobs.offsets.find_batch(
+            cpu,
+            indices,
+            found,
+            #[inline(always)]
+            |start| self.blobs.starting_at(cpu, start)
+        ));
+        answers.clear();
+        answers.extend(blobs.into_iter().map(|blob| Some(List::open(blob?, self.path))));
+    }
+
+    /// The lists in order.
+    pub fn iter(&self) -> impl Iterator<Item = List<'_>> + use<'_, 'a> {
+        self.blobs.iter_from(0).map(|blob| List::open(blob, self.path))
+    }
+}

@@ -1,0 +1,181 @@
+//! A place among a list's partitions that moves forward, and decodes only when it must.
+
+use super::partition::{Form, Offsets, Partition};
+use super::{List, PARTITION};
+use crate::arch::Cpu;
+use crate::bits::{below, popcount, stream};
+
+/// The offsets that a search compares at once, after it has compared the last of each such group.
+const GROUP: usize = 8;
+
+#[derive(Clone)]
+pub(in crate::search) struct Walker<'v> {
+    pub list: List<'v>,
+    /// The number of partitions once the walker has ended.
+    pub number: u64,
+    pub partition: Partition<'v>,
+    is_decoded: bool,
+    offsets: Offsets,
+}
+
+impl<'v> Walker<'v> {
+    #[inline(always)]
+    pub fn at(list: List<'v>, number: u64) -> Self {
+        Self {
+            list,
+            number,
+            partition: list.partition(number),
+            is_decoded: false,
+            offsets: [0; PARTITION + 8],
+        }
+    }
+
+    #[inline(always)]
+    pub fn has_ended(&self) -> bool {
+        self.number >= self.list.partitions()
+    }
+
+    #[inline(always)]
+    fn enter(&mut self, number: u64) -> bool {
+        (self.number, self.is_decoded) = (number.min(self.list.partitions()), false);
+        if !self.has_ended() {
+            self.partition = self.list.partition(number);
+        }
+        !self.has_ended()
+    }
+
+    #[inline(always)]
+    pub fn end(&mut self) {
+        self.number = self.list.partitions();
+    }
+
+    /// Moves to the next partition, if there is one.
+    #[inline(always)]
+    pub fn advance(&mut self) -> bool {
+        self.enter(self.number + 1)
+    }
+
+    /// Moves on to the first partition whose last value is at least `target`, if there is one.
+    #[inline(always)]
+    pub fn skip_to(&mut self, target: u64) -> bool {
+        if self.has_ended() || self.partition.last >= target {
+            return !self.has_ended();
+        }
+        if self.list.last() < Some(target) {
+            return self.enter(u64::MAX);
+        }
+        // Gallops until `high` reaches the target. The last partition does.
+        let (mut low, mut high, mut step) = (self.number, self.number + 1, 1);
+        while self.list.last_of(high) < target {
+            (low, high, step) = (high, (high + step).min(self.list.partitions() - 1), 2 * step);
+        }
+        while high - low > 1 {
+            let middle = low.midpoint(high);
+            (low, high) = crate::arch::choose(
+                self.list.last_of(middle),
+                target,
+                (low, middle),
+                (middle, high),
+            );
+        }
+        self.enter(high)
+    }
+
+    /// A value that none of the partition's is below: the first, if that is known.
+    #[inline(always)]
+    pub fn floor(&self) -> u64 {
+        let Partition { base, last, others, body, .. } = self.partition;
+        match (body.size, self.is_decoded) {
+            (0, _) => last.wrapping_sub(others as u64),
+            (_, true) => base.wrapping_add(self.offsets[0] as u64),
+            (_, false) => base,
+        }
+    }
+
+    /// The offsets of a narrow partition.
+    #[inline(always)]
+    pub fn offsets(&mut self, cpu: impl Cpu) -> &[i32] {
+        if !std::mem::replace(&mut self.is_decoded, true) {
+            let (partition, offsets) = (&self.partition, &mut self.offsets);
+            crate::arch::outlined!(cpu, partition.decode(cpu, offsets));
+        }
+        &self.offsets[..=self.partition.others % PARTITION]
+    }
+
+    /// Decodes the partition into `values`.
+    #[inline(always)]
+    pub fn values<'b>(&mut self, cpu: impl Cpu, values: &'b mut [u64; PARTITION]) -> &'b [u64] {
+        let base = self.partition.base;
+        if self.partition.is_narrow() {
+            for (value, &offset) in values.iter_mut().zip(self.offsets(cpu)) {
+                *value = base.wrapping_add((offset as u32).into());
+            }
+        } else {
+            self.partition.decode_wide(values);
+        }
+        &values[..=self.partition.others % PARTITION]
+    }
+
+    /// Looks for the leading `targets` that are at most the partition's last value, and returns how
+    /// many those are. `visit` gets each one's number, whether it was found, and if so its index.
+    ///
+    /// No step depends on the target before it, and none branches on what it finds.
+    #[inline(always)]
+    pub fn look_up(
+        &mut self,
+        cpu: impl Cpu,
+        targets: &[u64],
+        mut visit: impl FnMut(usize, bool, usize),
+    ) -> usize {
+        let Partition { base, last, others, form, body } = self.partition;
+        let mut count = 0;
+        macro_rules! for_each_target {
+            (|$target:ident| $found_and_index:expr) => {
+                while let Some(&$target) = targets.get(count).filter(|&&target| target <= last) {
+                    let (found, index) = $found_and_index;
+                    visit(count, found, index);
+                    count += 1;
+                }
+            };
+        }
+        if body.size == 0 {
+            let first = self.floor();
+            for_each_target!(|target| (target >= first, target.wrapping_sub(first) as usize));
+        } else if form == Form::Bitmap {
+            // A bitmap has at most 512 bits. The last value is added to the copy.
+            let mut words: [u64; 9] =
+                std::array::from_fn(|index| stream::peek(body.tail, 64 * index as u64));
+            let span = self.partition.span();
+            let top = &mut words[(span / 64).min(8) as usize];
+            *top = below(*top, span) | 1 << (span % 64);
+            let mut before = [0; 9];
+            (1..9).for_each(|index| before[index] = before[index - 1] + popcount(words[index - 1]));
+            for_each_target!(|target| {
+                let offset = target.wrapping_sub(base);
+                let index = (offset / 64).min(8) as usize;
+                let rank = before[index] + popcount(below(words[index], offset));
+                (words[index] >> (offset % 64) & 1 == 1, rank as usize)
+            });
+        } else if self.partition.is_narrow() {
+            self.offsets(cpu);
+            self.offsets[others % PARTITION + 1..].fill(i32::MAX);
+            let offsets = &self.offsets;
+            let lasts: [i32; PARTITION / GROUP] =
+                std::array::from_fn(|group| offsets[GROUP * group + GROUP - 1]);
+            for_each_target!(|target| {
+                let offset = target.wrapping_sub(base) as i32;
+                let start = GROUP * cpu.count_below(&lasts, offset).min(PARTITION / GROUP - 1);
+                let group: &[i32; GROUP] = offsets[start..].first_chunk().expect("a whole group");
+                let index = start + cpu.count_below(group, offset).min(GROUP);
+                (offsets[index] == offset, index)
+            });
+        } else {
+            let mut values = [0; PARTITION];
+            let values = self.values(cpu, &mut values);
+            for_each_target!(|target| values
+                .binary_search(&target)
+                .map_or((false, 0), |index| (true, index)));
+        }
+        count
+    }
+}

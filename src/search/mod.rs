@@ -1,0 +1,8 @@
+//! What a search engine keeps: increasing lists, and an inverted index made of them.
+
+mod blobs;
+mod lists;
+mod postings;
+
+pub use lists::{List, ListCursor, Lists, ListsBuilder, Matches};
+pub use postings::{Bm25, Hit, Postings, PostingsBuilder, PostingsImporter, Statistics, Tokenizer};

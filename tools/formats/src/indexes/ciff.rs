@@ -1,0 +1,261 @@
+//! The Common Index File Format (Lin and others, 2020): a header, posting lists and documents, as
+//! length-prefixed protocol buffers. Documents in a list are gaps, and fields of 0 are left out.
+
+use std::io::{self, Write};
+
+use prost::Message;
+
+use super::{DocumentRecord, IndexRecord, IndexSummary, PostingList, unwritable};
+use crate::error::{Error, Place, Result, quote};
+use crate::stream::Stream;
+
+/// The limit of protocol buffers.
+const MESSAGE_LIMIT: usize = i32::MAX as usize;
+
+#[derive(Message)]
+struct Header {
+    #[prost(int32, tag = "1")]
+    version: i32,
+    #[prost(int32, tag = "2")]
+    num_postings_lists: i32,
+    #[prost(int32, tag = "3")]
+    num_docs: i32,
+    #[prost(int32, tag = "4")]
+    total_postings_lists: i32,
+    #[prost(int32, tag = "5")]
+    total_docs: i32,
+    #[prost(int64, tag = "6")]
+    total_terms_in_collection: i64,
+    #[prost(double, tag = "7")]
+    average_doclength: f64,
+    #[prost(string, tag = "8")]
+    description: String,
+}
+
+#[derive(Message)]
+struct Posting {
+    #[prost(int32, tag = "1")]
+    docid: i32,
+    #[prost(int32, tag = "2")]
+    tf: i32,
+}
+
+#[derive(Message)]
+struct PostingsList {
+    #[prost(string, tag = "1")]
+    term: String,
+    #[prost(int64, tag = "2")]
+    df: i64,
+    #[prost(int64, tag = "3")]
+    cf: i64,
+    #[prost(message, repeated, tag = "4")]
+    postings: Vec<Posting>,
+}
+
+#[derive(Message)]
+struct DocRecord {
+    #[prost(int32, tag = "1")]
+    docid: i32,
+    #[prost(string, tag = "2")]
+    collection_docid: String,
+    #[prost(int32, tag = "3")]
+    doclength: i32,
+}
+
+/// A length, and then field 1 with the version 1.
+pub(crate) fn is_ciff(stream: &mut Stream) -> Result<bool> {
+    let start = stream.peek(6)?;
+    let length = start.iter().take_while(|&&byte| byte >= 0x80).count() + 1;
+    Ok(start.get(length..length + 2) == Some(&[0x08, 0x01]))
+}
+
+/// The records of a CIFF file: its lists, and then its documents.
+pub struct Ciff {
+    stream: Stream,
+    header: Header,
+    /// Where the message last read starts.
+    offset: u64,
+    lists: i32,
+    documents: i32,
+    tokens: i64,
+    wrong_totals: u64,
+}
+
+impl Ciff {
+    pub(crate) fn new(stream: Stream) -> Result<Self> {
+        let header = Header::default();
+        let mut ciff =
+            Self { stream, header, offset: 0, lists: 0, documents: 0, tokens: 0, wrong_totals: 0 };
+        ciff.header = ciff.message(format_args!("the CIFF header"))?;
+        match ciff.header {
+            Header { version: 1, num_postings_lists: 0.., num_docs: 0.., .. } => Ok(ciff),
+            Header { version: 1, .. } => Err(ciff.error("the CIFF header has a negative count")),
+            Header { version, .. } => {
+                Err(ciff.error(format_args!("this is CIFF version {version}, and only 1 is read")))
+            }
+        }
+    }
+
+    /// The free text of the header.
+    pub fn description(&self) -> &str {
+        &self.header.description
+    }
+
+    /// An error at the record last returned.
+    pub fn error(&self, cause: impl std::fmt::Display) -> Error {
+        self.stream.error(Place::Byte(self.offset), cause)
+    }
+
+    fn message<M: Message + Default>(&mut self, name: std::fmt::Arguments<'_>) -> Result<M> {
+        self.offset = self.stream.offset();
+        let mut start = self.stream.peek(10)?;
+        let (available, length) = (start.len(), prost::decode_length_delimiter(&mut start));
+        let prefix = available - start.len();
+        let length = match length {
+            _ if available == 0 => {
+                return Err(self.error(format_args!("the file ends before {name}")));
+            }
+            Ok(length) if length <= MESSAGE_LIMIT => length,
+            _ => return Err(self.error(format_args!("{name} has no valid length"))),
+        };
+        if self.stream.peek(prefix + length)?.len() < prefix + length {
+            return Err(self.error(format_args!("the file ends within {name}")));
+        }
+        let message = M::decode(&self.stream.take(prefix + length)[prefix..]);
+        message.map_err(|error| self.error(format_args!("{name} is malformed: {error}")))
+    }
+
+    /// The next record. Totals that disagree with the records are reported at the end.
+    pub fn next_record(&mut self) -> Result<Option<IndexRecord>> {
+        if self.lists < self.header.num_postings_lists {
+            return self.next_list().map(|list| Some(IndexRecord::List(list)));
+        }
+        let (number, total) = (self.documents, self.header.num_docs);
+        if number == total {
+            return self.end().map(|()| None);
+        }
+        let record: DocRecord = self.message(format_args!("document {} of {total}", number + 1))?;
+        if record.docid != number {
+            return Err(
+                self.error(format_args!("document {} stands where {number} should", record.docid))
+            );
+        }
+        let length =
+            u32::try_from(record.doclength).map_err(|_| self.error("the length is negative"))?;
+        (self.documents, self.tokens) = (number + 1, self.tokens + i64::from(length));
+        Ok(Some(IndexRecord::Document(DocumentRecord {
+            id: record.collection_docid.into(),
+            length,
+        })))
+    }
+
+    fn next_list(&mut self) -> Result<PostingList> {
+        self.lists += 1;
+        let (number, total) = (self.lists, self.header.num_postings_lists);
+        let list: PostingsList = self.message(format_args!("posting list {number} of {total}"))?;
+        let fault = |cause: &str| {
+            self.error(format_args!("the list of {} {cause}", quote(list.term.as_bytes())))
+        };
+        if list.df != list.postings.len() as i64 {
+            return Err(fault(&format!(
+                "has {} postings, and a df of {}",
+                list.postings.len(),
+                list.df
+            )));
+        }
+        let (mut document, mut sum, mut postings) =
+            (0i64, 0, Vec::with_capacity(list.postings.len()));
+        for &Posting { docid, tf } in &list.postings {
+            (document, sum) = (document + i64::from(docid), sum + i64::from(tf));
+            if docid < 0 || tf < 0 {
+                return Err(fault("has a negative gap or frequency"));
+            }
+            if document >= self.header.num_docs.into() {
+                return Err(fault(&format!(
+                    "reaches document {document} of {}; its ids must be gaps",
+                    self.header.num_docs
+                )));
+            }
+            postings.push((document as u32, tf as u32));
+        }
+        self.wrong_totals += u64::from(sum != list.cf);
+        Ok(PostingList { term: list.term.into(), postings })
+    }
+
+    fn end(&mut self) -> Result<()> {
+        self.offset = self.stream.offset();
+        if !self.stream.peek(1)?.is_empty() {
+            return Err(self.error("more follows the records that the header counts"));
+        }
+        let Header { total_terms_in_collection: stated, total_docs, total_postings_lists, .. } =
+            self.header;
+        if stated != self.tokens {
+            let tokens = self.tokens;
+            self.stream.note(format_args!(
+                "warning: the header counts {stated} tokens, and the documents' lengths add up to {tokens}; scores use the lengths"
+            ));
+        }
+        if total_docs > self.documents || total_postings_lists > self.lists {
+            self.stream.note(format_args!(
+                "warning: this is a part of an index of {total_docs} documents and {total_postings_lists} terms"
+            ));
+        }
+        if self.wrong_totals > 0 {
+            let lists = crate::skipped::counted(self.wrong_totals, "list");
+            self.stream
+                .note(format_args!("warning: in {lists}, the frequencies do not add up to the cf"));
+        }
+        Ok(())
+    }
+}
+
+/// Writes a CIFF file. What the format cannot hold is an error of the kind `InvalidData`.
+pub fn write_ciff(
+    summary: &IndexSummary,
+    lists: impl Iterator<Item = PostingList>,
+    documents: impl Iterator<Item = DocumentRecord>,
+    out: &mut impl Write,
+) -> io::Result<()> {
+    let small = |number: u64| {
+        i32::try_from(number)
+            .map_err(|_| unwritable(format_args!("{number} is too large for CIFF")))
+    };
+    let text = |bytes: Vec<u8>| {
+        String::from_utf8(bytes).map_err(|error| {
+            unwritable(format_args!("{} is not UTF-8, as CIFF needs", quote(error.as_bytes())))
+        })
+    };
+    let (terms, count) = (small(summary.terms)?, small(summary.documents)?);
+    let header = Header {
+        version: 1,
+        num_postings_lists: terms,
+        num_docs: count,
+        total_postings_lists: terms,
+        total_docs: count,
+        total_terms_in_collection: summary.tokens as i64,
+        average_doclength: summary.tokens as f64 / f64::from(count.max(1)),
+        description: summary.description.clone(),
+    };
+    out.write_all(&header.encode_length_delimited_to_vec())?;
+    for list in lists {
+        let (mut previous, mut message) =
+            (0, PostingsList { term: text(list.term)?, ..Default::default() });
+        for (document, frequency) in list.postings {
+            let gap = document - std::mem::replace(&mut previous, document);
+            message
+                .postings
+                .push(Posting { docid: small(gap.into())?, tf: small(frequency.into())? });
+            (message.df, message.cf) = (message.df + 1, message.cf + i64::from(frequency));
+        }
+        out.write_all(&message.encode_length_delimited_to_vec())?;
+    }
+    for (document, docid) in documents.zip(0..) {
+        let record = DocRecord {
+            docid,
+            collection_docid: text(document.id)?,
+            doclength: small(document.length.into())?,
+        };
+        out.write_all(&record.encode_length_delimited_to_vec())?;
+    }
+    Ok(())
+}
