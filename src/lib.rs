@@ -37,6 +37,10 @@
 //! | [`Retrieval`] | a value for each key, without the keys |
 //! | [`Lists`] | many increasing lists, with intersection and union |
 //! | [`Postings`] | an inverted index, with Boolean queries and BM25 |
+//! | [`Slp`] | a repetitive text, compressed, with random access |
+//! | [`Glouds`] | a directed graph that is close to a tree |
+//! | [`Tree`] | an ordered forest |
+//! | [`Dag`] | counts of characters on the paths of an acyclic graph |
 //!
 //! # Conventions
 //!
@@ -61,10 +65,12 @@ mod bits;
 mod column;
 mod container;
 mod error;
+mod graphs;
 mod ints;
 mod keys;
 mod search;
 mod sequences;
+mod text;
 
 pub use arch::cpu_path;
 pub use bitmaps::{BitEncoding, BitVector, BitVectorBuilder, Ones};
@@ -74,6 +80,7 @@ pub use container::{
     Access, AsColumn, Column, FORMAT_VERSION, File, FormatVersion, Metadata, StoredColumn, Writer,
 };
 pub use error::{Error, ErrorKind, Result};
+pub use graphs::{Dag, DagBuilder, Edges, Glouds, NodeIds, Tree};
 pub use ints::elias_fano::{EliasFano, EliasFanoBuilder, EliasFanoCursor, EliasFanoIter};
 pub use ints::permutation::{Permutation, PermutationBuilder};
 pub use ints::prefix_sums::{PrefixSums, PrefixSumsBuilder, SumEncoding};
@@ -88,3 +95,4 @@ pub use search::{
 };
 pub use sequences::wavelet::{Wavelet, WaveletBuilder, WaveletEncoding};
 pub use sequences::{SymbolEncoding, SymbolVector};
+pub use text::{Records, Slp, SlpBuilder, SlpEncoding, SlpReader};

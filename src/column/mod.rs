@@ -21,13 +21,17 @@ fn open_any<'a>(section: &Section<'a>) -> Result<Box<dyn Structure<'a> + 'a>> {
     }
     kinds!(
         BitVector,
+        Dag,
         Dictionary,
+        Glouds,
+        Tree,
         EliasFano,
         Ints,
         Lists,
         Mphf,
         Postings,
         Retrieval,
+        Slp,
         Permutation,
         PrefixSums,
         Strings,

@@ -8,4 +8,5 @@ pub(crate) mod search;
 pub(crate) mod set;
 mod view;
 
+pub(crate) use coded::Code;
 pub use view::{IntEncoding, Ints, IntsBuilder};

@@ -2,12 +2,14 @@
 
 pub(crate) mod dictionary;
 mod hashing;
+mod interner;
 mod mphf;
 mod retrieval;
 pub(crate) mod strings;
 
 pub use dictionary::{Dictionary, DictionaryBuilder, DictionaryEncoding};
 pub use hashing::{Key, KeyType};
+pub(crate) use interner::Interner;
 pub use mphf::{Mphf, MphfBuilder, MphfEncoding};
 pub use retrieval::{Retrieval, RetrievalBuilder, RetrievalEncoding};
 pub use strings::{Strings, StringsBuilder};

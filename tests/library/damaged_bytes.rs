@@ -60,12 +60,18 @@ fn a_file_cut_at_any_length_is_reported_as_cut_short() {
     });
 }
 
+fn passes_quickly(bytes: &[u8]) -> bool {
+    File::from_bytes(bytes).is_ok_and(|file| file.validate(Check::Quick).is_ok())
+}
+
+/// The next test runs the queries on every change, so this one does on some.
 #[test]
 fn any_changed_byte_is_safe_and_is_found_by_the_quick_check() {
     for_each_sample(|subject, bytes| {
         for (at, changed) in changes(bytes) {
             assert!(
-                !use_fully(subject, &changed, Check::Quick),
+                !passes_quickly(&changed)
+                    && (at % 16 > 0 || !use_fully(subject, &changed, Check::Quick)),
                 "a change of byte {at} went unnoticed"
             );
         }

@@ -80,6 +80,12 @@ impl<'a> Plain<'a> {
         self.blocks.as_bytes()
     }
 
+    /// Eight words; past the end, zeros.
+    #[inline(always)]
+    pub fn block(&self, index: u64) -> &[Word; 8] {
+        self.blocks.get(index as usize).unwrap_or(&[Word::ZERO; 8])
+    }
+
     /// Asks for the count that a rank at `position` reads.
     #[inline(always)]
     pub fn prefetch_count(&self, position: u64) {

@@ -14,8 +14,8 @@ pub enum KeyType {
     Integer = 1,
 }
 
-/// A key of an [`Mphf`](crate::Mphf) or a [`Retrieval`](crate::Retrieval): a `u64`, bytes or text,
-/// or a reference to one of them.
+/// A key of an [`Mphf`](crate::Mphf) or a [`Retrieval`](crate::Retrieval), or the id of a node: a
+/// `u64`, bytes or text, or a reference to one of them.
 pub trait Key: Signed {}
 
 impl<K: Signed + ?Sized> Key for K {}
@@ -31,6 +31,11 @@ pub trait Signed {
     /// The key as a message shows it. Different keys differ in it.
     #[doc(hidden)]
     fn spelling(&self) -> Cow<'_, [u8]>;
+
+    #[doc(hidden)]
+    fn integer(&self) -> Option<u64> {
+        None
+    }
 }
 
 impl Signed for u64 {
@@ -43,6 +48,10 @@ impl Signed for u64 {
 
     fn spelling(&self) -> Cow<'_, [u8]> {
         self.to_string().into_bytes().into()
+    }
+
+    fn integer(&self) -> Option<u64> {
+        Some(*self)
     }
 }
 
@@ -74,5 +83,9 @@ impl<K: Signed + ?Sized> Signed for &K {
 
     fn spelling(&self) -> Cow<'_, [u8]> {
         K::spelling(self)
+    }
+
+    fn integer(&self) -> Option<u64> {
+        K::integer(self)
     }
 }

@@ -41,10 +41,8 @@ impl<'v> Matches<'v> {
 
     pub(super) fn all_of(mut lists: Vec<List<'v>>) -> Self {
         lists.sort_unstable_by_key(List::len);
-        Self::new(Source::All {
-            walkers: lists.into_iter().map(|list| Walker::at(list, 0)).collect(),
-            floor: 0,
-        })
+        let walkers = lists.into_iter().map(|list| Walker::at(list, 0)).collect();
+        Self::new(Source::All { walkers, floor: 0 })
     }
 
     pub(super) fn any_of(lists: Vec<List<'v>>) -> Self {
@@ -86,6 +84,17 @@ fn intersect(cpu: impl Cpu, walkers: &mut [Walker<'_>], floor: &mut u64, found: 
     let Some((lead, others)) = walkers.split_first_mut() else { return };
     let (mut candidates, mut kept) = (&mut [0; PARTITION], &mut [0; PARTITION]);
     while found.is_empty() && lead.skip_to(*floor) {
+        // Partitions that lie apart are passed without decoding either.
+        let (first, last) = (lead.partition.floor(), lead.partition.last);
+        if let Some(other) = others.first_mut() {
+            if !other.skip_to(first) {
+                return lead.end();
+            }
+            *floor = other.partition.floor().max(*floor);
+            if *floor > last {
+                continue;
+            }
+        }
         let mut count = lead.values(cpu, candidates).len();
         lead.advance();
         for other in &mut *others {
@@ -105,7 +114,7 @@ fn intersect(cpu: impl Cpu, walkers: &mut [Walker<'_>], floor: &mut u64, found: 
             if other.has_ended() {
                 lead.end();
             }
-            *floor = other.floor().max(*floor);
+            *floor = other.partition.floor().max(*floor);
             (candidates, kept, count) = (kept, candidates, matched);
         }
         found.extend_from_slice(&candidates[..count]);

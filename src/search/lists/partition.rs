@@ -3,7 +3,7 @@
 use super::PARTITION;
 use crate::arch::Cpu;
 use crate::bits::stream::{self, BitWriter};
-use crate::bits::{low_mask, varint};
+use crate::bits::{low_mask, popcount, varint};
 use crate::search::blobs::Blob;
 
 const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
@@ -89,11 +89,65 @@ impl<'v> Partition<'v> {
         self.span() < i32::MAX as u64
     }
 
-    /// The low bits and the high bits of an Elias-Fano body.
+    /// The bit of an Elias-Fano body at which its high bits start.
+    #[inline(always)]
+    fn high_start(&self, width: u32) -> u64 {
+        (self.others as u64 * u64::from(width)).next_multiple_of(8)
+    }
+
+    /// Its low bits and its high bits.
     #[inline(always)]
     fn halves(&self, width: u32) -> (&'v [u8], &'v [u8]) {
-        let low_size = (self.others * width as usize).div_ceil(8);
-        (self.body.tail, self.body.bytes().get(low_size..).unwrap_or_default())
+        (
+            self.body.tail,
+            self.body.bytes().get(self.high_start(width) as usize / 8..).unwrap_or_default(),
+        )
+    }
+
+    /// Whether `offset` is a value of a narrow Elias-Fano partition, and how many are below it.
+    /// For a few offsets, this is quicker than decoding.
+    #[inline(always)]
+    pub(super) fn probe(&self, cpu: impl Cpu, width: u32, offset: u64) -> (bool, usize) {
+        if offset >= self.span() {
+            return (true, self.others);
+        }
+        let (high_start, bucket) = (self.high_start(width), offset >> width);
+        // The high bits have at most six words, and the bucket starts after that many zeros.
+        let (mut place, mut zeros) = (0, bucket);
+        while zeros > 0 && place < 6 * 64 {
+            let word = !stream::peek(self.body.tail, high_start + place);
+            if zeros <= popcount(word) {
+                place += cpu.select_in_word(word, zeros - 1) + 1;
+                break;
+            }
+            (place, zeros) = (place + 64, zeros - popcount(word));
+        }
+        let (mut index, wanted) = (place.wrapping_sub(bucket), offset & low_mask(width));
+        while index < self.others as u64
+            && stream::peek(self.body.tail, high_start + index + bucket) & 1 == 1
+        {
+            let low = stream::peek(self.body.tail, index * u64::from(width)) & low_mask(width);
+            if low >= wanted {
+                return (low == wanted, index as usize);
+            }
+            index += 1;
+        }
+        (false, index as usize)
+    }
+
+    /// A value that none is below: the first, or near it.
+    #[inline(always)]
+    pub fn floor(&self) -> u64 {
+        let offset = match self.form {
+            Form::EliasFano { width } => {
+                u64::from(stream::peek(self.body.tail, self.high_start(width)).trailing_zeros())
+                    << width
+            }
+            Form::Bitmap => 0,
+            Form::Runs => varint::take(&mut self.body.bytes())
+                .unwrap_or(self.span().wrapping_sub(self.others as u64)),
+        };
+        self.base.wrapping_add(offset)
     }
 
     /// The offsets of a narrow partition, the last one included.

@@ -7,6 +7,8 @@ use crate::bits::{below, popcount, stream};
 
 /// The offsets that a search compares at once, after it has compared the last of each such group.
 const GROUP: usize = 8;
+/// For more targets than this, decoding a partition is quicker than probing it for each.
+const MOST_PROBES: usize = 5;
 
 #[derive(Clone)]
 pub(in crate::search) struct Walker<'v> {
@@ -81,17 +83,6 @@ impl<'v> Walker<'v> {
         self.enter(high)
     }
 
-    /// A value that none of the partition's is below: the first, if that is known.
-    #[inline(always)]
-    pub fn floor(&self) -> u64 {
-        let Partition { base, last, others, body, .. } = self.partition;
-        match (body.size, self.is_decoded) {
-            (0, _) => last.wrapping_sub(others as u64),
-            (_, true) => base.wrapping_add(self.offsets[0] as u64),
-            (_, false) => base,
-        }
-    }
-
     /// The offsets of a narrow partition.
     #[inline(always)]
     pub fn offsets(&mut self, cpu: impl Cpu) -> &[i32] {
@@ -119,7 +110,7 @@ impl<'v> Walker<'v> {
     /// Looks for the leading `targets` that are at most the partition's last value, and returns how
     /// many those are. `visit` gets each one's number, whether it was found, and if so its index.
     ///
-    /// No step depends on the target before it, and none branches on what it finds.
+    /// Among many targets, no step depends on the one before, or branches on what it finds.
     #[inline(always)]
     pub fn look_up(
         &mut self,
@@ -128,6 +119,9 @@ impl<'v> Walker<'v> {
         mut visit: impl FnMut(usize, bool, usize),
     ) -> usize {
         let Partition { base, last, others, form, body } = self.partition;
+        let are_few = !self.is_decoded
+            && self.partition.is_narrow()
+            && targets.get(MOST_PROBES).is_none_or(|&target| target > last);
         let mut count = 0;
         macro_rules! for_each_target {
             (|$target:ident| $found_and_index:expr) => {
@@ -139,7 +133,7 @@ impl<'v> Walker<'v> {
             };
         }
         if body.size == 0 {
-            let first = self.floor();
+            let first = last.wrapping_sub(others as u64);
             for_each_target!(|target| (target >= first, target.wrapping_sub(first) as usize));
         } else if form == Form::Bitmap {
             // A bitmap has at most 512 bits. The last value is added to the copy.
@@ -156,6 +150,8 @@ impl<'v> Walker<'v> {
                 let rank = before[index] + popcount(below(words[index], offset));
                 (words[index] >> (offset % 64) & 1 == 1, rank as usize)
             });
+        } else if let (Form::EliasFano { width }, true) = (form, are_few) {
+            for_each_target!(|target| self.partition.probe(cpu, width, target.wrapping_sub(base)));
         } else if self.partition.is_narrow() {
             self.offsets(cpu);
             self.offsets[others % PARTITION + 1..].fill(i32::MAX);

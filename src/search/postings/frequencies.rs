@@ -11,7 +11,8 @@ use crate::search::lists::PARTITION;
 
 pub(super) const LAYOUT: Layout = Layout::new("frequencies", "blocks");
 
-const ROW_BYTES: usize = 8;
+/// A term with one block starts with its width, in this many bits.
+const WIDTH_BITS: u32 = 6;
 /// The code of a class that has no posting.
 const ABSENT: u8 = u8::MAX;
 
@@ -46,13 +47,17 @@ pub(super) struct Summary {
 #[derive(Clone, Copy)]
 pub(super) struct Block<'v> {
     bytes: &'v [u8],
+    start: u64,
     width: u32,
 }
 
 impl Block<'_> {
     #[inline(always)]
     pub fn get(self, index: usize) -> u32 {
-        let bits = stream::peek(self.bytes, (index % PARTITION) as u64 * u64::from(self.width));
+        let bits = stream::peek(
+            self.bytes,
+            self.start + (index % PARTITION) as u64 * u64::from(self.width),
+        );
         ((bits & low_mask(self.width)) as u32).wrapping_add(1)
     }
 }
@@ -80,7 +85,13 @@ impl<'v> Frequencies<'v> {
     #[inline(always)]
     fn widths(&self, block: u64) -> (u32, u32) {
         if self.rows == 0 {
-            return (0, self.blob.bytes().first().map_or(0, |&width| width.min(32).into()));
+            return (
+                0,
+                self.blob
+                    .bytes()
+                    .first()
+                    .map_or(0, |&byte| u32::from(byte % (1 << WIDTH_BITS)).min(32)),
+            );
         }
         let before = if block == 0 { 0 } else { self.row(block).1 };
         (before, self.row(block + 1).1.wrapping_sub(before).min(32))
@@ -90,8 +101,8 @@ impl<'v> Frequencies<'v> {
     pub fn block(&self, block: u64) -> Block<'v> {
         let (before, width) = self.widths(block);
         let start =
-            (ROW_BYTES * self.rows).max(1) as u64 + (PARTITION / 8) as u64 * u64::from(before);
-        Block { bytes: self.blob.tail.get(start as usize..).unwrap_or_default(), width }
+            (64 * self.rows as u64).max(WIDTH_BITS.into()) + PARTITION as u64 * u64::from(before);
+        Block { bytes: self.blob.tail, start, width }
     }
 
     #[inline(always)]
@@ -116,7 +127,7 @@ pub(super) struct FrequencyEncoder {
     /// Each frequency with the length of its document.
     pending: Vec<(u32, u32)>,
     summaries: Vec<Summary>,
-    packed: Vec<u8>,
+    packed: BitWriter,
     blob: Vec<u8>,
 }
 
@@ -132,13 +143,13 @@ impl FrequencyEncoder {
 
     fn flush(&mut self) {
         let width = bit_width(self.pending.iter().fold(0, |bits, it| bits | u64::from(it.0 - 1)));
-        let (mut codes, mut bits) = ([ABSENT; 4], BitWriter::default());
+        let mut codes = [ABSENT; 4];
         for (frequency, length) in self.pending.drain(..) {
             let code = &mut codes[bit_width((frequency - 1).into()).min(3) as usize];
             *code = code_of(length, frequency).min(*code);
-            bits.push((frequency - 1).into(), width);
+            self.packed.push((frequency - 1).into(), width);
         }
-        bits.append_to(&mut self.packed);
+
         self.summaries.push(Summary { codes, width });
     }
 
@@ -148,6 +159,7 @@ impl FrequencyEncoder {
             self.flush();
         }
         self.blob.clear();
+        let mut bits = BitWriter::default();
         let width = self.summaries.iter().map(|summary| summary.width).max().unwrap_or(0);
         if self.summaries.len() > 1 {
             let least = |class: usize| {
@@ -160,9 +172,10 @@ impl FrequencyEncoder {
                 self.blob.extend([summary.codes, widths.to_le_bytes()].as_flattened());
             }
         } else if width > 0 {
-            self.blob.push(width as u8);
+            bits.push(width.into(), WIDTH_BITS);
         }
-        self.blob.append(&mut self.packed);
+        bits.append(std::mem::take(&mut self.packed));
+        bits.append_to(&mut self.blob);
         self.summaries.clear();
         &self.blob
     }

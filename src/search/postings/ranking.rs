@@ -98,7 +98,7 @@ impl<'v> Term<'v> {
     #[inline(always)]
     fn bound_through(&self, scorer: &Scorer, high: u64) -> u64 {
         let (list, first) = (&self.walker.list, self.walker.number);
-        if self.walker.floor() > high {
+        if self.walker.partition.floor() > high {
             return 0;
         }
         let far = first + MOST_SUMMARIES;

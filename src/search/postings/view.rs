@@ -18,7 +18,7 @@ const TERMS_PER_TASK: usize = 1 << 10;
 /// An inverted index: for each term, the documents that have it and how often.
 ///
 /// Documents are numbered from 0 in the order of indexing, and keep their users' ids and their
-/// exact lengths. A posting of English text takes about 12 bits. Queries take terms as they are
+/// exact lengths. A posting of English text takes about 13 bits. Queries take terms as they are
 /// stored; [`tokenizer`](Self::tokenizer) makes those of a text.
 ///
 /// ```

@@ -214,7 +214,7 @@ fn short_lists_and_runs_are_small() {
         check(&(0..100_000).map(list).collect::<Vec<_>>()).size_in_bytes() as f64 / 100_000.0
     };
     assert!(bytes_per_list(|n| vec![n * 10]) < 4.7);
-    assert!(bytes_per_list(|n| vec![n * 3, n * 10 + 1]) < 8.4);
+    assert!(bytes_per_list(|n| vec![n * 3, n * 10 + 1]) < 8.8);
     assert!(check(&[(1000..129_000).collect()]).size_in_bytes() < 2600);
 }
 

@@ -1,17 +1,21 @@
 //! Each kind's model, samples and own tests. A line in `ALL` joins a kind to the shared tests.
 
 mod bitvector;
+mod dag;
 mod dictionary;
-mod elias_fano;
-mod ints;
+pub mod elias_fano;
+mod glouds;
+pub mod ints;
 mod lists;
 mod mphf;
 mod permutation;
 mod postings;
 mod prefix_sums;
 mod retrieval;
-mod strings;
+mod slp;
+pub mod strings;
 mod symbols;
+mod tree;
 mod wavelet;
 
 use sfmt::StoredColumn;
@@ -20,7 +24,10 @@ use crate::support::raw::Section;
 
 pub const ALL: &[Subject] = &[
     bitvector::SUBJECT,
+    dag::SUBJECT,
     dictionary::SUBJECT,
+    glouds::SUBJECT,
+    tree::SUBJECT,
     elias_fano::SUBJECT,
     ints::SUBJECT,
     lists::SUBJECT,
@@ -29,6 +36,7 @@ pub const ALL: &[Subject] = &[
     permutation::SUBJECT,
     prefix_sums::SUBJECT,
     retrieval::SUBJECT,
+    slp::SUBJECT,
     strings::SUBJECT,
     symbols::SUBJECT,
     wavelet::SUBJECT,

@@ -52,9 +52,9 @@ fn decode(section: &Section<'_>) -> Model {
         let blocks = documents.len().div_ceil(128) as u64;
         let sum = |row: u64| if row == 0 { 0 } else { bits(blob, 64 * row + 32, 32) };
         let frequency = |index: u64| match (blocks, index / 128) {
-            (1, _) => blob
-                .first()
-                .map_or(0, |&width| bits(blob, 8 + index * u64::from(width), width.into())),
+            (1, _) => blob.first().map_or(0, |&width| {
+                bits(blob, 6 + index * u64::from(width % 64), (width % 64).into())
+            }),
             (_, block) => {
                 let width = sum(block + 1) - sum(block);
                 bits(blob, 64 * (blocks + 1) + 128 * sum(block) + index % 128 * width, width)

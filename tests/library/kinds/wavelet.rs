@@ -63,7 +63,7 @@ pub const SUBJECT: Subject = Subject {
 const MOST: u64 = 1 << 16;
 
 /// Sorts the positions level by level, as the specification describes.
-fn decode(section: &Section<'_>) -> Vec<u64> {
+pub fn decode(section: &Section<'_>) -> Vec<u64> {
     let (is_huffman, is_binary) = (
         section.encoding == "huffman",
         matches!(section.encoding.as_str(), "binary" | "compressed"),

@@ -1,7 +1,9 @@
 //! What the tests share.
 
+pub mod graphs;
 pub mod hashing;
 pub mod raw;
+pub mod records;
 
 use std::fmt::Debug;
 

@@ -122,6 +122,19 @@ pub fn corpus(name: &str) -> Option<Vec<u8>> {
         .ok()
 }
 
+/// The letters of each record of a FASTA corpus, which may be gzipped.
+pub fn sequences(name: &str) -> Option<Vec<Vec<u8>>> {
+    let mut text = corpus(name)?;
+    if name.ends_with(".gz") {
+        flate2::read::MultiGzDecoder::new(&std::mem::take(&mut text)[..])
+            .read_to_end(&mut text)
+            .unwrap();
+    }
+    let letters =
+        |record: &[u8]| record.split(|&byte| byte == b'\n').skip(1).flatten().copied().collect();
+    Some(text.split(|&byte| byte == b'>').skip(1).map(letters).collect())
+}
+
 /// The distinct entries of the dictionary. Its index has their offsets and sizes in base 64.
 pub fn gcide_entries() -> Option<Vec<Vec<u8>>> {
     let (text, index) = (corpus("gcide.txt")?, corpus("gcide.index")?);

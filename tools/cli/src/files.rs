@@ -135,3 +135,11 @@ pub fn with_extension(base: &Path, extension: &str) -> std::path::PathBuf {
     name.push(format!(".{extension}"));
     name.into()
 }
+
+/// A new file in the folder of `path`, to be renamed to it once it is whole.
+pub fn temporary_beside(path: &Path) -> io::Result<tempfile::NamedTempFile> {
+    let mut builder = tempfile::Builder::new();
+    #[cfg(unix)]
+    builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
+    builder.tempfile_in(std::path::absolute(path)?.with_file_name(""))
+}

@@ -4,12 +4,14 @@ mod args;
 mod commands;
 mod failure;
 mod files;
+mod graphs;
 mod inputs;
 mod kinds;
 mod operation;
 mod output;
 mod spool;
 mod terminal;
+mod texts;
 
 use std::process::ExitCode;
 

@@ -6,6 +6,9 @@ use crate::output::Output;
 /// How many characters of a bad argument a message shows.
 const SHOWN: usize = 40;
 
+/// The usage whose arguments may also be a range alone, or one name or region.
+pub const EXTRACT: &str = "extract [RECORD] L R";
+
 /// One operation on columns of the type `C`.
 pub struct Operation<C> {
     /// The name, then a word for each argument. `...` after the last lets it repeat.
@@ -34,6 +37,8 @@ pub struct Batch {
     usage: &'static str,
     /// For each argument, whether it is text and not a number.
     is_text: Vec<bool>,
+    /// The argument that must be one byte.
+    character: Option<usize>,
     /// The arguments of each query in turn: the numbers, and the texts side by side.
     numbers: Vec<u64>,
     bytes: Vec<u8>,
@@ -46,12 +51,15 @@ pub struct Batch {
 impl Batch {
     pub fn new(usage: &'static str, keys_are_numbers: bool, bm25: sfmt::Bm25) -> Self {
         let is_text = |name| {
-            matches!(name, "TEXT" | "TERM" | "TERM...") || (name == "KEY" && !keys_are_numbers)
+            matches!(name, "TEXT" | "TERM" | "TERM..." | "CHARACTER")
+                || (matches!(name, "KEY" | "U" | "V") && !keys_are_numbers)
         };
         let is_text = usage.split(' ').skip(1).map(is_text).collect();
+        let character = usage.split(' ').skip(1).position(|name| name == "CHARACTER");
         Self {
             usage,
             is_text,
+            character,
             numbers: Vec::new(),
             bytes: Vec::new(),
             text_ends: Vec::new(),
@@ -66,7 +74,7 @@ impl Batch {
 
     /// Whether a line of standard input is one argument, white space included.
     pub fn takes_whole_lines(&self) -> bool {
-        self.is_text == [true] && !self.usage.ends_with("...")
+        self.is_text == [true] && !self.usage.ends_with("...") && self.usage != EXTRACT
     }
 
     /// The number of arguments, of all queries together.
@@ -87,11 +95,24 @@ impl Batch {
         words: impl Iterator<Item = &'w [u8]> + Clone,
     ) -> std::result::Result<(), String> {
         let (start, given) = (self.numbers.len(), words.clone().count());
+        if self.usage == EXTRACT {
+            self.is_text = match given {
+                1 => vec![true],
+                2 => vec![false; 2],
+                _ => vec![true, false, false],
+            };
+        }
         let repeats = self.usage.ends_with("...");
         if given < self.is_text.len() || (given > self.is_text.len() && !repeats) {
             let wanted = crate::terminal::counted(self.is_text.len() as u64, "argument");
             let more = if repeats { " or more" } else { "" };
             return Err(format!("`{}` takes {wanted}{more}, not {given}", self.usage));
+        }
+        if self
+            .character
+            .is_some_and(|index| words.clone().nth(index).is_some_and(|word| word.len() != 1))
+        {
+            return Err(format!("`{}` takes one character of one byte", self.usage));
         }
         let arguments =
             words.zip(self.is_text.iter().chain(self.is_text.last().into_iter().cycle()));
@@ -114,6 +135,10 @@ impl Batch {
             let [numbers, words] = std::mem::replace(&mut starts, ends);
             (&self.numbers[numbers..ends[0]], texts.by_ref().take(ends[1] - words).collect())
         })
+    }
+
+    pub fn numbers(&self) -> &[u64] {
+        &self.numbers
     }
 
     pub fn texts(&self) -> impl Iterator<Item = &[u8]> {

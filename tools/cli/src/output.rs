@@ -32,6 +32,16 @@ impl Output {
         self.stream.write_all(bytes).map_err(Failure::writing_output)
     }
 
+    /// Users' bytes as they are, except that they cannot steer a terminal.
+    pub fn text(&mut self, bytes: &[u8]) -> Result<()> {
+        if !self.is_terminal {
+            return self.bytes(bytes);
+        }
+        let lines: Vec<_> =
+            String::from_utf8_lossy(bytes).split('\n').map(terminal::escaped).collect();
+        self.bytes(lines.join("\n").as_bytes())
+    }
+
     pub fn flush(&mut self) -> Result<()> {
         self.stream.flush().map_err(Failure::writing_output)
     }

@@ -1,6 +1,7 @@
 //! Unpacked input, and the choice of how to read it.
 
 use crate::error::Result;
+use crate::graphs::{self, GraphFormat};
 use crate::integers::{List, Raw, Reader, Table};
 use crate::line_ends::{LineEnds, LoneCr};
 use crate::roaring::{self, RoaringValues};
@@ -43,6 +44,44 @@ impl Source {
     /// Reads one list of integers a line.
     pub fn integer_lists(self) -> Result<IntegerLists> {
         Ok(IntegerLists::new(Lines::new(self.text(LoneCr::EndsLine)?)))
+    }
+
+    /// Whether this starts like FASTA or FASTQ. Consumes nothing.
+    pub fn is_sequences(&mut self) -> Result<bool> {
+        crate::sequences::recognise(&mut self.stream)
+    }
+
+    /// Reads FASTA or FASTQ.
+    pub fn sequences(self) -> Result<crate::Sequences> {
+        Ok(crate::Sequences::new(Lines::new(self.text(LoneCr::EndsLine)?)))
+    }
+
+    /// Some more of the bytes, as they are.
+    pub fn next_bytes(&mut self) -> Result<Option<&[u8]>> {
+        self.stream.peek(1)?;
+        let count = self.stream.buffered().len();
+        Ok((count > 0).then(|| self.stream.take(count)))
+    }
+
+    /// Gives `visit` the nodes and edges of a graph. Without a format, the first line shows it.
+    pub fn graph(self, format: Option<GraphFormat>, visit: crate::Visit<'_>) -> Result<()> {
+        let mut text = self.text(LoneCr::EndsLine)?;
+        let start = text.peek(32)?;
+        let after_digits = &start[start.iter().take_while(|byte| byte.is_ascii_digit()).count()..];
+        let recognised = match start {
+            _ if start.to_ascii_lowercase().starts_with(b"%%matrixmarket") => {
+                GraphFormat::MatrixMarket
+            }
+            _ if after_digits.starts_with(b"\t|\t") => GraphFormat::Ncbi,
+            _ if start.starts_with(b"H\tVN:Z:") => GraphFormat::Gfa,
+            _ => GraphFormat::Edges { header: None },
+        };
+        match format.unwrap_or(recognised) {
+            GraphFormat::Edges { header } => graphs::read_edge_list(text, header, visit),
+            GraphFormat::MatrixMarket => graphs::read_matrix_market(Lines::new(text), visit),
+            GraphFormat::Ncbi => graphs::read_ncbi(Lines::new(text), visit),
+            GraphFormat::Gfa => graphs::read_gfa(Lines::new(text), visit),
+        }
     }
 
     /// Reads lines of text.

@@ -48,8 +48,8 @@ fn median(mut values: Vec<f64>) -> f64 {
 
 /// A ratio, in bold if it misses its target.
 fn judged(ratio: f64, target: Option<f64>) -> String {
-    let text = format!("{ratio:.2}");
-    if target.is_some_and(|target| (ratio * 100.0).round() > (target * 100.0).round()) {
+    let text = format!("{ratio:.0$}", if ratio < 0.1 { 3 } else { 2 });
+    if target.is_some_and(|target| text.parse::<f64>().unwrap() > target) {
         format!("**{text}**")
     } else {
         text

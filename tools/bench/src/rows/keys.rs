@@ -11,7 +11,7 @@ use sfmt::{
     RetrievalEncoding,
 };
 
-use super::{NO_SLOWER, NO_TARGET, UNTARGETED_JOB, name_of};
+use super::{ALL_MODES, NO_SLOWER, NO_TARGET, UNTARGETED_JOB, name_of};
 use crate::data;
 use crate::harness::{Bench, Contender, Mode, Race, Side, Targets};
 
@@ -19,7 +19,6 @@ const SINGLE: Targets<'_> = &[(Mode::Chain, Some(1.0)), (Mode::Loop, Some(1.0))]
 const STREAMING: Targets<'_> = &[(Mode::Batch, Some(1.0))];
 const AGAINST_BOOMPHF: Targets<'_> =
     &[(Mode::Chain, Some(0.9)), (Mode::Loop, Some(0.9)), (Mode::Batch, None)];
-const ALL_MODES: Targets<'_> = &[(Mode::Chain, None), (Mode::Loop, None), (Mode::Batch, None)];
 
 pub fn run(bench: &mut Bench) {
     for power in [7, 8] {

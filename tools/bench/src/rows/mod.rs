@@ -8,6 +8,8 @@ mod compressed_bits;
 mod container;
 #[cfg(feature = "ints")]
 mod elias_fano;
+#[cfg(feature = "graphs")]
+mod graphs;
 #[cfg(feature = "ints")]
 mod integers;
 #[cfg(feature = "keys")]
@@ -16,6 +18,8 @@ mod keys;
 mod sdsl;
 #[cfg(feature = "search")]
 mod search;
+#[cfg(feature = "slp")]
+mod slp;
 #[cfg(feature = "search")]
 mod tantivy;
 #[cfg(feature = "wavelet")]
@@ -28,6 +32,7 @@ const IN_CACHE: Targets<'_> =
     &[(Mode::Chain, Some(1.0)), (Mode::Loop, Some(1.0)), (Mode::Batch, None)];
 /// For the races that only compare sfmt's own encodings.
 const NO_TARGET: Targets<'_> = &[(Mode::Chain, None), (Mode::Batch, None)];
+const ALL_MODES: Targets<'_> = &[(Mode::Chain, None), (Mode::Loop, None), (Mode::Batch, None)];
 const UNTARGETED_JOB: &[(Mode, Option<f64>); 1] = &[(Mode::Whole, None)];
 const NO_SLOWER: &[(Mode, Option<f64>); 1] = &[(Mode::Whole, Some(1.0))];
 
@@ -58,6 +63,10 @@ pub fn run_all(bench: &mut Bench) {
     keys::run(bench);
     #[cfg(feature = "search")]
     search::run(bench);
+    #[cfg(feature = "slp")]
+    slp::run(bench);
+    #[cfg(feature = "graphs")]
+    graphs::run(bench);
 }
 
 /// The name of sfmt's contender in an encoding.

@@ -45,7 +45,9 @@ fn census(bench: &mut Bench) {
     let bitmaps = bench.peer("roaring", || {
         lists.iter().map(|list| bitmap(list.iter().copied())).collect::<Vec<_>>()
     });
-    let successive: Vec<_> = (1..lists.len()).map(|index| [index - 1, index]).collect();
+    // One pass is too short to time, so there are 20.
+    let successive =
+        (1..lists.len()).map(|index| [index - 1, index]).collect::<Vec<_>>().repeat(20);
     let all: Vec<_> = (0..lists.len()).flat_map(|a| (0..a).map(move |b| [b, a])).collect();
     for (title, (pairs, is_union)) in
         titles.iter().zip([(&successive, false), (&all, false), (&successive, true)])

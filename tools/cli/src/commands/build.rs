@@ -18,7 +18,7 @@ use crate::terminal::{self, counted};
 pub struct Args {
     /// The kind of column
     #[arg(value_parser = PossibleValuesParser::new(kinds::ALL.iter().map(|kind| kind.name)))]
-    kind: String,
+    pub kind: String,
 
     /// Input files, read in order; `-` is standard input. Compressed ones are unpacked
     #[arg(required = true, value_name = "INPUT")]
@@ -76,9 +76,12 @@ pub struct Args {
     #[arg(long, value_parser = kinds::postings::TOKENIZERS.map(|it| it.0), help_heading = "Options of some kinds")]
     pub tokenizer: Option<String>,
 
-    /// Use about this much memory, such as 500M or 8G, and files beside the output for the rest [default: 1G]
+    /// Use about this much memory, such as 500M or 8G, and where need be files beside the output [default: 1G]
     #[arg(long, value_name = "SIZE", value_parser = memory_size, help_heading = "Options of some kinds")]
     memory: Option<u64>,
+
+    #[command(flatten)]
+    pub graph: crate::graphs::Options,
 }
 
 fn column_name(name: &str) -> std::result::Result<String, &'static str> {
@@ -139,8 +142,10 @@ impl Args {
             ("--memory", self.memory.is_some()),
             ("--fingerprint", self.fingerprint.is_some()),
         ];
-        if let Some((option, _)) =
-            given.iter().find(|(option, given)| *given && !about.options.contains(option))
+        if let Some((option, _)) = given
+            .into_iter()
+            .chain(self.graph.given())
+            .find(|(option, given)| *given && !about.options.contains(option))
         {
             return Err(Failure::usage(format_args!("{option} does not apply to {}", self.kind)));
         }
@@ -151,18 +156,25 @@ impl Args {
                 "--field applies to text, and not to --from {format}"
             )));
         }
-        if files::is_standard_stream(&self.output) {
-            return if self.add {
-                Err(Failure::usage("--add needs a file, not standard output"))
-            } else {
-                Ok(())
-            };
+        if files::is_standard_stream(&self.output) && self.add {
+            return Err(Failure::usage("--add needs a file, not standard output"));
+        }
+        if self
+            .graph
+            .mapping
+            .as_ref()
+            .is_some_and(|path| *path == self.output || files::is_standard_stream(path))
+        {
+            return Err(Failure::usage("--mapping needs a file of its own"));
         }
         // Only regular files are opened for the comparison: opening a pipe would disturb it.
+        let outputs =
+            || [&self.output].into_iter().chain(&self.graph.mapping).filter(|path| path.is_file());
         let is_output = |input: &&PathBuf| {
-            input.is_file() && same_file::is_same_file(input, &self.output).unwrap_or(false)
+            input.is_file()
+                && outputs().any(|output| same_file::is_same_file(input, output).unwrap_or(false))
         };
-        match self.output.is_file().then(|| self.inputs.iter().find(is_output)).flatten() {
+        match self.inputs.iter().find(is_output) {
             Some(input) => Err(Failure::usage(format_args!(
                 "{} is an input, and the output would replace it",
                 input.display()

@@ -1,8 +1,10 @@
 //! The table of kinds. Each kind's file says how it is built, queried and dumped.
 
 mod bitvector;
+mod dag;
 mod dictionary;
 mod elias_fano;
+mod glouds;
 mod ints;
 mod lists;
 mod mphf;
@@ -10,8 +12,10 @@ mod permutation;
 pub mod postings;
 mod prefix_sums;
 mod retrieval;
+mod slp;
 mod strings;
 mod symbols;
+mod tree;
 mod wavelet;
 
 use std::fmt::Write;
@@ -38,6 +42,10 @@ pub const ALL: &[Entry] = &[
     Entry::of::<sfmt::Dictionary<'_>>(),
     Entry::of::<sfmt::Lists<'_>>(),
     Entry::of::<sfmt::Postings<'_>>(),
+    Entry::of::<sfmt::Slp<'_>>(),
+    Entry::of::<sfmt::Glouds<'_>>(),
+    Entry::of::<sfmt::Tree<'_>>(),
+    Entry::of::<sfmt::Dag<'_>>(),
 ];
 
 /// What the command knows about a kind.
@@ -51,7 +59,7 @@ pub trait Kind: Column<'static> + 'static {
     /// The arguments have been checked against [`Self::ABOUT`].
     fn build(args: &build::Args) -> Result<Self>;
 
-    /// Whether the `KEY` of an operation is a number.
+    /// Whether an argument `KEY`, `U` or `V` is a number.
     fn keys_are_numbers(&self) -> bool {
         false
     }
@@ -169,7 +177,7 @@ pub fn query_help() -> String {
 
 pub fn dump_help() -> String {
     help("Formats (the first is the default):", |kind| match kind.about.to {
-        [] => vec!["none: it does not store its keys".to_owned()],
+        [] => vec!["none: it does not store its input".to_owned()],
         formats => vec![formats.join(", ")],
     })
 }

@@ -2,6 +2,7 @@
 
 mod build;
 mod files;
+mod graphs;
 mod keys;
 mod kinds;
 mod query;
@@ -9,3 +10,4 @@ mod real_data;
 mod search;
 mod search_data;
 mod support;
+mod texts;

@@ -5,7 +5,7 @@ use super::{FIELDS_START_AT_ONE, Field};
 use crate::error::quote;
 use crate::token;
 
-pub(super) const SAMPLE_BYTES: usize = 1 << 20;
+pub(crate) const SAMPLE_BYTES: usize = 1 << 20;
 const SAMPLE_ROWS: usize = 100;
 const NAMES_SHOWN: usize = 12;
 
@@ -13,9 +13,9 @@ const NAMES_SHOWN: usize = 12;
 const DELIMITERS: [u8; 4] = *b"\t;,|";
 
 /// A row of the sample. Its line counts from the start of the sample.
-pub(super) struct SampleRow {
-    pub(super) line: u64,
-    pub(super) cells: Vec<Vec<u8>>,
+pub(crate) struct SampleRow {
+    pub(crate) line: u64,
+    pub(crate) cells: Vec<Vec<u8>>,
 }
 
 impl SampleRow {
@@ -25,15 +25,15 @@ impl SampleRow {
     }
 }
 
-pub(super) struct Layout {
-    pub(super) header: Option<SampleRow>,
-    pub(super) column: usize,
+pub(crate) struct Layout {
+    pub(crate) header: Option<SampleRow>,
+    pub(crate) column: usize,
 }
 
 /// The line of the sample to blame, or 0 for none, and the cause.
 type Fault = (u64, String);
 
-pub(super) fn find_delimiter(sample: &[u8]) -> u8 {
+pub(crate) fn find_delimiter(sample: &[u8]) -> u8 {
     // A delimiter that divides only a few rows at the top is punctuation in a title.
     let rows_divided = |delimiter| {
         let rows = sample_rows(sample, delimiter);
@@ -51,7 +51,7 @@ pub(super) fn find_delimiter(sample: &[u8]) -> u8 {
     }
 }
 
-pub(super) fn find_layout(sample: &[u8], delimiter: u8, field: &Field) -> Result<Layout, Fault> {
+pub(crate) fn find_layout(sample: &[u8], delimiter: u8, field: &Field) -> Result<Layout, Fault> {
     let rows = sample_rows(sample, delimiter);
     match field {
         Field::Number(0) => Err((0, FIELDS_START_AT_ONE.to_owned())),
@@ -131,7 +131,7 @@ fn no_such_name(rows: &[SampleRow], name: &str) -> Fault {
     (widest.line, cause)
 }
 
-fn sample_rows(sample: &[u8], delimiter: u8) -> Vec<SampleRow> {
+pub(crate) fn sample_rows(sample: &[u8], delimiter: u8) -> Vec<SampleRow> {
     let mut rows = Rows::of_sample(sample, delimiter);
     let mut found = Vec::new();
     // A fault ends the sample. The reader meets it again unless the cut caused it.

@@ -1,9 +1,9 @@
 //! Unsigned integers, from any of the formats that hold them.
 
-mod layout;
+pub(crate) mod layout;
 mod list;
 mod raw;
-mod rows;
+pub(crate) mod rows;
 mod shape;
 mod table;
 

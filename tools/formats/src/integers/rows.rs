@@ -10,10 +10,10 @@ use crate::stream::Stream;
 use crate::token;
 
 /// As a delimiter, a space stands for any run of white space.
-pub(super) const SPACES: u8 = b' ';
+pub(crate) const SPACES: u8 = b' ';
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum RowKind {
+pub(crate) enum RowKind {
     Cells,
     Comment,
     Blank,
@@ -21,26 +21,26 @@ pub(super) enum RowKind {
 
 /// Hands the CSV parser one line at a time, so that blank lines and comments can be counted and
 /// line numbers are exact.
-pub(super) struct Rows {
-    pub(super) lines: Lines,
-    pub(super) row: Row,
+pub(crate) struct Rows {
+    pub(crate) lines: Lines,
+    pub(crate) row: Row,
     /// The line on which the current row starts.
-    pub(super) line: u64,
+    pub(crate) line: u64,
 }
 
 impl Rows {
-    pub(super) fn new(text: Stream, delimiter: u8) -> Self {
+    pub(crate) fn new(text: Stream, delimiter: u8) -> Self {
         Self { lines: Lines::new(text), row: Row::new(delimiter), line: 0 }
     }
 
-    pub(super) fn of_sample(sample: &[u8], delimiter: u8) -> Self {
+    pub(crate) fn of_sample(sample: &[u8], delimiter: u8) -> Self {
         let reader = Cursor::new(sample.to_vec());
         let text = Stream::new(String::new(), Box::new(|_| {}), reader);
         Self::new(text, delimiter)
     }
 
     /// Moves to the next row, which has no cells if it is a comment.
-    pub(super) fn advance(&mut self) -> Result<Option<RowKind>> {
+    pub(crate) fn advance(&mut self) -> Result<Option<RowKind>> {
         self.row.clear();
         let number = self.lines.line_number() + 1;
         let Some(line) = self.lines.next_line()? else {
@@ -73,11 +73,11 @@ impl Rows {
 }
 
 /// Leaves tabs alone, since one in front marks an empty cell.
-pub(super) fn trim_spaces(line: &[u8]) -> &[u8] {
+pub(crate) fn trim_spaces(line: &[u8]) -> &[u8] {
     &line[line.iter().take_while(|&&byte| byte == b' ').count()..]
 }
 
-pub(super) struct Row {
+pub(crate) struct Row {
     parser: csv_core::Reader,
     delimiter: u8,
     bytes: Vec<u8>,
@@ -87,7 +87,7 @@ pub(super) struct Row {
 }
 
 impl Row {
-    pub(super) fn new(delimiter: u8) -> Self {
+    pub(crate) fn new(delimiter: u8) -> Self {
         let mut builder = ReaderBuilder::new();
         builder.delimiter(delimiter);
         builder.terminator(Terminator::Any(b'\n'));
@@ -106,7 +106,7 @@ impl Row {
     }
 
     /// Returns whether the row is complete, which it is unless a quote is open.
-    pub(super) fn add_line(&mut self, line: &[u8]) -> bool {
+    pub(crate) fn add_line(&mut self, line: &[u8]) -> bool {
         if self.delimiter == SPACES {
             let words = line.split(u8::is_ascii_whitespace);
             for (index, word) in words.filter(|word| !word.is_empty()).enumerate() {
@@ -139,17 +139,17 @@ impl Row {
         false
     }
 
-    pub(super) fn width(&self) -> usize {
+    pub(crate) fn width(&self) -> usize {
         self.width
     }
 
-    pub(super) fn cell(&self, index: usize) -> Option<&[u8]> {
+    pub(crate) fn cell(&self, index: usize) -> Option<&[u8]> {
         let end = *self.ends[..self.width].get(index)?;
         let start = index.checked_sub(1).map_or(0, |before| self.ends[before]);
         Some(&self.bytes[start..end])
     }
 
-    pub(super) fn cells(&self) -> impl Iterator<Item = &[u8]> {
+    pub(crate) fn cells(&self) -> impl Iterator<Item = &[u8]> {
         (0..self.width).filter_map(|index| self.cell(index))
     }
 }

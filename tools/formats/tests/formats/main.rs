@@ -7,5 +7,6 @@ mod integers;
 mod lines;
 mod real_data;
 mod roaring;
+mod sequences;
 mod support;
 mod tables;

@@ -8,7 +8,7 @@ use sfmt_formats::{DocumentRecord, IndexSummary, Pisa, PostingList};
 
 use super::TOKENIZERS;
 use crate::failure::{Failure, Result};
-use crate::files::with_extension;
+use crate::files::{temporary_beside, with_extension};
 use crate::output::Output;
 
 /// The description of a CIFF file, before the name of the tokenizer. An import reads that back.
@@ -55,11 +55,7 @@ pub fn ciff(index: &Postings<'_>, out: &mut Output) -> Result<()> {
 /// The files get their names only once all five are whole.
 pub fn pisa(index: &Postings<'_>, base: &Path) -> Result<()> {
     let write = || {
-        let folder = std::path::absolute(with_extension(base, "docs"))?.with_file_name("");
-        let mut builder = tempfile::Builder::new();
-        #[cfg(unix)]
-        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-        let create = || builder.tempfile_in(&folder).map(BufWriter::new);
+        let create = || temporary_beside(&with_extension(base, "docs")).map(BufWriter::new);
         let mut files = [create()?, create()?, create()?, create()?, create()?];
         sfmt_formats::write_pisa(index.len() as u32, lists(index), documents(index), &mut files)?;
         let files = files

@@ -1,0 +1,20 @@
+//! Graphs and trees.
+//!
+//! A structure numbers its *nodes* in its own order. Queries take and return *ids*, which
+//! [`NodeIds`] maps to nodes.
+
+mod dag;
+mod edges;
+mod glouds;
+mod ids;
+mod tree;
+
+pub use dag::{Dag, DagBuilder};
+pub use edges::Edges;
+pub use glouds::Glouds;
+pub use ids::NodeIds;
+pub use tree::Tree;
+
+/// Builders number nodes in 32 bits, and keep one number to mean none.
+const MAX_NODES: u64 = u32::MAX as u64 - 1;
+const NONE: u32 = u32::MAX;

@@ -1,0 +1,11 @@
+//! Ordered forests as balanced parentheses (`format-spec/tree.md`).
+
+mod build;
+mod parentheses;
+mod view;
+
+pub use view::Tree;
+
+use crate::container::Layout;
+
+const LAYOUT: Layout = Layout::new("tree", "parentheses");

@@ -1,0 +1,241 @@
+//! The view of a forest.
+
+use super::parentheses::Parentheses;
+use super::{LAYOUT, build};
+use crate::arch::{Cpu, Path, Portable, dispatch};
+use crate::bits::{Bits, log2_binomial};
+use crate::container::{Section, Structure, impl_column};
+use crate::error::Result;
+use crate::graphs::{Edges, NodeIds};
+
+/// An ordered tree or forest in 2.5 bits a node, and its [ids](NodeIds) unless it is renumbered.
+///
+/// Children keep the order of their edges, and roots stand in the order of their ids. A query is one
+/// or two selects, and a search of the parentheses in O(log n) steps.
+///
+/// ```
+/// use sfmt::{Edges, Tree};
+///
+/// let mut edges = Edges::new();
+/// for (parent, child) in [(1u64, 9606u64), (1, 562), (9606, 63221)] {
+///     edges.push(parent, child)?;
+/// }
+/// let taxa = Tree::build(edges)?;
+/// assert!(taxa.children(1).unwrap().eq([9606, 562]));
+/// assert_eq!((taxa.parent(63221), taxa.depth(63221), taxa.size(1)), (Some(9606), Some(2), Some(4)));
+/// assert_eq!((taxa.lca(63221, 562), taxa.parent(1)), (Some(1), None));
+/// # Ok::<(), sfmt::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Tree<'a> {
+    parentheses: Parentheses<'a>,
+    ids: NodeIds<'a>,
+    path: Path,
+    section: Section<'a>,
+}
+
+impl_column!(Tree, "tree");
+
+impl<'a> Structure<'a> for Tree<'a> {
+    fn from_section(section: Section<'a>) -> Result<Self> {
+        let ([], [bits, drops, minima, ids]) =
+            section.unpack(LAYOUT, ["bits", "drops", "minima", "ids"])?;
+        section.expect_no_data()?;
+        let ids = NodeIds::open(&ids, section.len())?;
+        Ok(Self {
+            parentheses: Parentheses::open([&bits, &drops, &minima], ids.len())?,
+            ids,
+            path: Path::current(),
+            section,
+        })
+    }
+
+    fn check(&self) -> Result<()> {
+        self.parentheses.check()?;
+        self.ids.check()
+    }
+
+    /// Forests are counted by the Catalan numbers.
+    fn bound(&self) -> Option<f64> {
+        Some((log2_binomial(self.len(), self.len()) - (self.len() as f64 + 1.0).log2()).max(0.0))
+    }
+}
+
+impl Tree<'static> {
+    /// Stores the forest whose edges lead from parents to children. A second parent or a cycle is an
+    /// error that names the node.
+    pub fn build(edges: Edges) -> Result<Self> {
+        let [root, _] = build::build(edges, false)?;
+        Self::from_section(root)
+    }
+
+    /// The same with the preorder numbers from 0 as ids. It also gives the input's id of each.
+    pub fn build_renumbered(edges: Edges) -> Result<(Self, NodeIds<'static>)> {
+        let [root, mapping] = build::build(edges, true)?;
+        Ok((Self::from_section(root)?, NodeIds::open(&mapping, mapping.len())?))
+    }
+}
+
+/// A node's opening parenthesis. The excess there is its depth.
+#[derive(Clone, Copy)]
+struct Opening {
+    position: u64,
+    depth: i64,
+}
+
+impl Opening {
+    fn node(self) -> u64 {
+        self.position.wrapping_add(self.depth as u64) / 2
+    }
+}
+
+impl<'a> Tree<'a> {
+    /// The number of nodes.
+    #[inline]
+    pub fn len(&self) -> u64 {
+        self.ids.len()
+    }
+
+    /// The ids of the nodes.
+    pub fn ids(&self) -> &NodeIds<'a> {
+        &self.ids
+    }
+
+    #[inline(always)]
+    fn opening(&self, cpu: impl Cpu, node: u64) -> Opening {
+        let position = self.parentheses.bits.select::<true>(cpu, node) % (1 << 40);
+        Opening { position, depth: 2 * node as i64 - position as i64 }
+    }
+
+    /// The id of the ancestor at the depth `below - 1`, which is less than the node's own.
+    #[inline(always)]
+    fn ancestor(&self, cpu: impl Cpu, from: Opening, below: i64) -> Option<u64> {
+        if below <= 0 {
+            return None;
+        }
+        let position = self.parentheses.search::<false>(cpu, from.position, from.depth, below)?;
+        Some(self.ids.id_of(Opening { position, depth: below - 1 }.node()))
+    }
+
+    /// The position after a node's closing parenthesis. A leaf needs no search.
+    #[inline(always)]
+    fn after(&self, cpu: impl Cpu, Opening { position, depth }: Opening) -> u64 {
+        if !self.parentheses.bits.get(cpu, position + 1) {
+            return position + 2;
+        }
+        self.parentheses
+            .search::<true>(cpu, position + 1, depth + 1, depth + 1)
+            .unwrap_or(0)
+            .max(position + 2)
+    }
+
+    #[inline(always)]
+    fn parent_of(&self, cpu: impl Cpu, node: u64) -> Option<u64> {
+        let opening = self.opening(cpu, node);
+        self.ancestor(cpu, opening, opening.depth)
+    }
+
+    /// A node's parent; `None` for a root too.
+    pub fn parent(&self, id: u64) -> Option<u64> {
+        let node = self.ids.node(id)?;
+        dispatch!(self.path, |cpu| self.parent_of(cpu, node))
+    }
+
+    /// Replaces the contents of `answers` with [`parent`](Self::parent) of each of `ids`.
+    pub fn parent_many(&self, ids: &[u64], answers: &mut Vec<Option<u64>>) {
+        dispatch!(self.path, |cpu| self.ids.batch(
+            (ids, answers),
+            |node| self.parentheses.bits.prefetch_select::<true>(node),
+            #[inline(always)]
+            |_, node| self.parent_of(cpu, node),
+        ));
+    }
+
+    fn opening_of(&self, id: u64) -> Option<Opening> {
+        let node = self.ids.node(id)?;
+        Some(dispatch!(self.path, |cpu| self.opening(cpu, node)))
+    }
+
+    fn after_outlined(&self, opening: Opening) -> u64 {
+        dispatch!(self.path, |cpu| self.after(cpu, opening))
+    }
+
+    /// The node that opens at `next`, if any, and its later siblings.
+    fn siblings(&self, mut next: Opening) -> impl Iterator<Item = u64> + use<'_, 'a> {
+        std::iter::from_fn(move || {
+            let node =
+                Some(next).filter(|next| self.parentheses.bits.get(Portable, next.position))?;
+            next.position = self.after_outlined(node);
+            Some(self.ids.id_of(node.node()))
+        })
+    }
+
+    /// A node's children, in their order.
+    pub fn children(&self, id: u64) -> Option<impl Iterator<Item = u64> + use<'_, 'a>> {
+        let Opening { position, depth } = self.opening_of(id)?;
+        Some(self.siblings(Opening { position: position + 1, depth: depth + 1 }))
+    }
+
+    /// The nodes without a parent.
+    pub fn roots(&self) -> impl Iterator<Item = u64> + use<'_, 'a> {
+        self.siblings(Opening { position: 0, depth: 0 })
+    }
+
+    /// The number of a node's ancestors: 0 for a root.
+    pub fn depth(&self, id: u64) -> Option<u64> {
+        Some(self.opening_of(id)?.depth as u64)
+    }
+
+    /// The number of nodes in a node's subtree, itself included.
+    pub fn size(&self, id: u64) -> Option<u64> {
+        let opening = self.opening_of(id)?;
+        Some((self.after_outlined(opening) - opening.position) / 2)
+    }
+
+    /// Whether `id` lies in the subtree of `ancestor`, as that itself does.
+    pub fn is_ancestor(&self, ancestor: u64, id: u64) -> Option<bool> {
+        let (above, below) = (self.opening_of(ancestor)?, self.opening_of(id)?);
+        Some((above.position..self.after_outlined(above)).contains(&below.position))
+    }
+
+    fn lca_of(&self, a: u64, b: u64) -> Option<u64> {
+        if a == b {
+            return Some(self.ids.id_of(a));
+        }
+        dispatch!(self.path, |cpu| {
+            let (first, second) = (self.opening(cpu, a.min(b)), self.opening(cpu, a.max(b)));
+            // Between the two, the excess falls to the depth of the ancestor's children.
+            match self.parentheses.minimum(cpu, first.position + 1, second.position) {
+                least if least > first.depth => Some(self.ids.id_of(a.min(b))),
+                least => self.ancestor(cpu, first, least),
+            }
+        })
+    }
+
+    /// The lowest common ancestor; `None` also for nodes in different trees.
+    pub fn lca(&self, a: u64, b: u64) -> Option<u64> {
+        self.lca_of(self.ids.node(a)?, self.ids.node(b)?)
+    }
+
+    /// Replaces the contents of `answers` with [`lca`](Self::lca) of each of `pairs`.
+    pub fn lca_many(&self, pairs: &[(u64, u64)], answers: &mut Vec<Option<u64>>) {
+        let (firsts, seconds): (Vec<u64>, Vec<u64>) = pairs.iter().copied().unzip();
+        let seconds = self.ids.nodes(&seconds);
+        let touch = |node| self.parentheses.bits.prefetch_select::<true>(node);
+        self.ids.batch((&firsts, answers), touch, |index, node| self.lca_of(node, seconds[index]?));
+    }
+
+    /// Each node with its parent, in preorder. It needs no search, and memory for one path.
+    pub fn iter(&self) -> impl Iterator<Item = (u64, Option<u64>)> + use<'_, 'a> {
+        let (mut path, mut nodes) = (Vec::new(), 0..);
+        (0..2 * self.len()).filter_map(move |position| {
+            if !self.parentheses.bits.get(Portable, position) {
+                path.pop();
+                return None;
+            }
+            let (id, parent) = (self.ids.id_of(nodes.next()?), path.last().copied());
+            path.push(id);
+            Some((id, parent))
+        })
+    }
+}

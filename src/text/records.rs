@@ -1,0 +1,181 @@
+//! The named sequences that a text is made of (`format-spec/records.md`).
+
+use std::ops::Range;
+
+use crate::arch::{Path, dispatch, parallel};
+use crate::bits::bit_width;
+use crate::bits::packed::{self, Packed};
+use crate::container::{AsColumn, Layout, Section, Structure};
+use crate::error::{Error, Result, ensure_input, ensure_intact};
+use crate::ints::elias_fano::{EliasFanoBuilder, Sequence};
+use crate::ints::search::first_above;
+use crate::keys::{Strings, StringsBuilder};
+
+const LAYOUT: Layout = Layout::new("records", "plain");
+
+/// The records of a text, as in a FASTA file: each has a header, and a range of the text.
+///
+/// A record's *name* is the first word of its header. A plain text has no records.
+///
+/// ```
+/// let mut builder = sfmt::SlpBuilder::new();
+/// builder.push_record("chr1 first", "ACGT")?;
+/// builder.push_record("chrM", "GG")?;
+/// let text = builder.finish()?;
+/// let records = text.records();
+/// assert_eq!(records.range(records.find("chrM")?), Some(4..6));
+/// assert_eq!((records.locate(3), records.name(0)), (Some((0, 3)), Some(&b"chr1"[..])));
+/// # Ok::<(), sfmt::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Records<'a> {
+    headers: Strings<'a>,
+    ends: Sequence<'a>,
+    by_name: Packed<'a>,
+    path: Path,
+}
+
+fn first_word(header: &[u8]) -> &[u8] {
+    header.trim_ascii_start().split(u8::is_ascii_whitespace).next().unwrap_or_default()
+}
+
+impl<'a> Records<'a> {
+    /// `letters` is the length of the text.
+    pub(super) fn open(section: &Section<'a>, letters: u64) -> Result<Self> {
+        let ([], [headers, ends, by_name]) =
+            section.unpack(LAYOUT, ["headers", "ends", "by-name"])?;
+        section.expect_no_data()?;
+        [&headers, &ends, &by_name].iter().try_for_each(|part| part.expect_len(section.len()))?;
+        let ends = Sequence::open(&ends)?;
+        ensure_intact!(
+            ends.len() == 0 || ends.last() == letters,
+            "its records do not end where its text does"
+        );
+        Ok(Self {
+            headers: Strings::from_section(headers)?,
+            ends,
+            by_name: Packed::open(&by_name)?,
+            path: Path::current(),
+        })
+    }
+
+    pub(super) fn check(&self) -> Result<()> {
+        self.headers.check()?;
+        self.ends.check()?;
+        self.by_name.check()?;
+        let keys = self.by_name.iter().map(|record| (self.name(record), record));
+        ensure_intact!(
+            self.by_name.iter().all(|record| record < self.len())
+                && keys.is_sorted_by(|a, b| a < b),
+            "its records are not sorted by name"
+        );
+        Ok(())
+    }
+
+    /// The number of records.
+    pub fn len(&self) -> u64 {
+        self.ends.len()
+    }
+
+    /// Whether the text is a plain one.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// A record's whole header.
+    pub fn header(&self, record: u64) -> Option<&[u8]> {
+        self.headers.get(record)
+    }
+
+    /// The first word of a record's header.
+    pub fn name(&self, record: u64) -> Option<&[u8]> {
+        self.header(record).map(first_word)
+    }
+
+    /// Where a record's letters lie in the text.
+    pub fn range(&self, record: u64) -> Option<Range<u64>> {
+        (record < self.len()).then(|| {
+            dispatch!(self.path, |cpu| {
+                let end = self.ends.find(cpu, record);
+                self.ends.value_before(cpu, end).unwrap_or(0)..end.value
+            })
+        })
+    }
+
+    /// The record that a position of the text lies in, and its offset there.
+    pub fn locate(&self, position: u64) -> Option<(u64, u64)> {
+        (position < self.ends.last()).then(|| {
+            dispatch!(self.path, |cpu| {
+                let end = self.ends.lower_bound(cpu, position + 1);
+                (end.index, position.wrapping_sub(self.ends.value_before(cpu, end).unwrap_or(0)))
+            })
+        })
+    }
+
+    /// The record of this name. It is an error if there is none, or more than one.
+    pub fn find(&self, name: impl AsRef<[u8]>) -> Result<u64> {
+        let name = name.as_ref();
+        let named = |rank: u64| self.name(self.by_name.get(rank)).filter(|_| rank < self.len());
+        let first = first_above(self.len(), 1, 0, |rank| u64::from(named(rank) >= Some(name)));
+        let fault = match [first, first + 1].map(|rank| named(rank) == Some(name)) {
+            [true, false] => return Ok(self.by_name.get(first)),
+            [true, true] => "several records are",
+            _ => "no record is",
+        };
+        Err(Error::input(format_args!("{fault} named {:?}", String::from_utf8_lossy(name))))
+    }
+
+    /// The names that several records have, in byte order.
+    pub fn repeated_names(&self) -> impl Iterator<Item = &[u8]> + use<'_, 'a> {
+        let (mut previous, mut repeats) = (None, 0);
+        self.by_name.iter().filter_map(move |record| {
+            let name = self.name(record);
+            repeats = if std::mem::replace(&mut previous, name) == name { repeats + 1 } else { 0 };
+            name.filter(|_| repeats == 1)
+        })
+    }
+}
+
+impl std::fmt::Debug for Records<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Records").field("len", &self.len()).finish_non_exhaustive()
+    }
+}
+
+/// Keeps count of a text's letters, which come either all in records or all outside them.
+#[derive(Clone, Debug, Default)]
+pub(super) struct RecordsBuilder {
+    headers: StringsBuilder,
+    ends: EliasFanoBuilder,
+    pub len: u64,
+    pub letters: u64,
+}
+
+impl RecordsBuilder {
+    /// Adds a record or, without a header, more plain text.
+    pub fn push(&mut self, header: Option<&[u8]>, letters: usize) -> Result<()> {
+        let is_mixed =
+            if header.is_some() { self.len == 0 && self.letters > 0 } else { self.len > 0 };
+        ensure_input!(!is_mixed, "records and plain text cannot be mixed");
+        let end = self.letters + letters as u64;
+        ensure_input!(end <= crate::MAX_LEN, "a text holds fewer than 2^40 bytes");
+        if let Some(header) = header {
+            self.headers.push(header)?;
+            self.ends.push(end)?;
+            self.len += 1;
+        }
+        self.letters = end;
+        Ok(())
+    }
+
+    pub fn finish(self) -> Result<Section<'static>> {
+        let headers = self.headers.finish()?;
+        let mut names: Vec<_> = headers.iter().map(first_word).zip(0..).collect();
+        parallel::sort(&mut names);
+        let order: Vec<u64> = names.into_iter().map(|(_, record)| record).collect();
+        Ok(Section::new(LAYOUT, self.len, &[])
+            .with_child("headers", headers.root().clone())
+            .with_child("ends", self.ends.into_section()?)
+            .with_child("by-name", packed::build(&order, bit_width(self.len.saturating_sub(1)))?))
+    }
+}

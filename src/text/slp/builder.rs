@@ -1,0 +1,173 @@
+//! From a text to its column.
+
+use super::grammar::{BYTES_PER_SYMBOL, Grammar, MOST_SYMBOLS, Phrases};
+use super::{MONOTONE, PACKED, Slp, SlpEncoding, monotone, packed};
+use crate::bits::bit_width;
+use crate::bits::packed::PackedBuilder;
+use crate::container::{Budget, Column, Section, Structure, reserve};
+use crate::error::Result;
+use crate::ints::elias_fano::EliasFanoBuilder;
+use crate::text::records::RecordsBuilder;
+
+/// Takes a text, or named sequences, and then makes an [`Slp`] of it.
+///
+/// The grammar is found by RePair, in linear time and at most 12 bytes of memory for each byte.
+///
+/// ```
+/// let mut builder = sfmt::SlpBuilder::new().encoding(sfmt::SlpEncoding::Monotone);
+/// builder.push("abracadabra ")?;
+/// builder.push("abracadabra")?;
+/// assert_eq!(builder.finish()?.len(), 23);
+/// # Ok::<(), sfmt::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct SlpBuilder {
+    encoding: SlpEncoding,
+    memory: u64,
+    records: RecordsBuilder,
+    /// The text while it fits the memory; after that, its phrases.
+    text: Vec<u8>,
+    phrases: Option<Phrases>,
+}
+
+impl Default for SlpBuilder {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl SlpBuilder {
+    /// An empty builder of the `Packed` encoding.
+    pub fn new() -> Self {
+        let (encoding, memory) = (SlpEncoding::Packed, Budget::default().bytes);
+        Self {
+            encoding,
+            memory,
+            records: RecordsBuilder::default(),
+            text: Vec::new(),
+            phrases: None,
+        }
+    }
+
+    /// Chooses the encoding.
+    pub fn encoding(self, encoding: SlpEncoding) -> Self {
+        Self { encoding, ..self }
+    }
+
+    /// Gives RePair this much memory; the default is 1 GiB.
+    ///
+    /// A text of more than a twelfth of it is first cut into phrases by its content, and each
+    /// distinct phrase is kept once (Gagie and others, 2019). That costs some compression. Those
+    /// phrases, a tenth of a byte for each byte of the text, and the grammar come on top.
+    pub fn memory(self, bytes: u64) -> Self {
+        Self { memory: bytes, ..self }
+    }
+
+    /// The most symbols that RePair takes at once.
+    fn room(&self) -> usize {
+        (self.memory / BYTES_PER_SYMBOL).clamp(1 << 10, MOST_SYMBOLS) as usize
+    }
+
+    /// Appends to a plain text.
+    pub fn push(&mut self, text: impl AsRef<[u8]>) -> Result<()> {
+        self.append(None, text.as_ref())
+    }
+
+    /// Appends a sequence, whose name is the first word of its header. Records and plain text do not mix.
+    pub fn push_record(
+        &mut self,
+        header: impl AsRef<[u8]>,
+        letters: impl AsRef<[u8]>,
+    ) -> Result<()> {
+        self.append(Some(header.as_ref()), letters.as_ref())
+    }
+
+    fn append(&mut self, header: Option<&[u8]>, bytes: &[u8]) -> Result<()> {
+        self.records.push(header, bytes.len())?;
+        if self.records.letters <= self.room() as u64 {
+            reserve(&mut self.text, bytes.len() as u64)?;
+            self.text.extend_from_slice(bytes);
+            return Ok(());
+        }
+        let phrases = self.phrases.get_or_insert_default();
+        phrases.push(&std::mem::take(&mut self.text))?;
+        phrases.push(bytes)
+    }
+
+    /// Completes the column.
+    pub fn finish(self) -> Result<Slp<'static>> {
+        let (room, len, mut grammar) = (self.room(), self.records.letters, Grammar::default());
+        let Self { encoding, records, text, phrases, .. } = self;
+        grammar.roots = match phrases {
+            Some(phrases) => phrases.compress(&mut grammar, room)?,
+            None => {
+                let symbols = text.iter().map(|&byte| byte.into()).collect();
+                drop(text);
+                grammar.compress(symbols, len as usize)
+            }
+        };
+        let used_bytes = grammar
+            .rules
+            .as_flattened()
+            .iter()
+            .chain(&grammar.roots)
+            .filter(|&&symbol| symbol < 256);
+        let width = bit_width(used_bytes.fold(1, |bits, &byte| bits | u64::from(byte)));
+        let records = records.finish()?;
+        let assemble = |grammar: Grammar, roots: PackedBuilder| {
+            let root = sections(grammar, roots, encoding, len)?;
+            Slp::from_section(root.with_child("records", records.clone()))
+        };
+        let roots = PackedBuilder::with_width(1, 0)?;
+        let text = assemble(grammar, roots)?;
+        if text.rule_count() == 0
+            || len <= TINY
+            || 8 * (text.size_in_bytes() - records.total_size()) <= len * u64::from(width)
+        {
+            return Ok(text);
+        }
+        let (mut roots, mut reader, mut chunk) =
+            (PackedBuilder::with_width(width, len)?, text.reader(), vec![0; 1 << 16]);
+        for start in (0..len).step_by(chunk.len()) {
+            let chunk = &mut chunk[..(len - start).min(1 << 16) as usize];
+            reader.fill(chunk);
+            chunk.iter().try_for_each(|&byte| roots.push(byte.into()))?;
+        }
+        assemble(Grammar::default(), roots)
+    }
+}
+
+/// A text this short keeps its rules: its size is that of the column's fixed parts either way.
+const TINY: u64 = 256;
+
+/// The roots are those already in `roots`, or else the grammar's.
+fn sections(
+    mut grammar: Grammar,
+    mut roots: PackedBuilder,
+    encoding: SlpEncoding,
+    len: u64,
+) -> Result<Section<'static>> {
+    let (count, mut ends) = (grammar.rules.len() as u64, EliasFanoBuilder::new());
+    if count > 0 {
+        let (lengths, mut end) = (grammar.lengths(), 0);
+        ends = EliasFanoBuilder::with_len(grammar.roots.len() as u64, len)?;
+        for &root in &grammar.roots {
+            end += lengths[root as usize];
+            ends.push(end)?;
+        }
+    }
+    let root = match encoding {
+        SlpEncoding::Packed => {
+            let (records, classes) = packed::encode(&mut grammar)?;
+            Section::new(PACKED, len, &[count]).with_data(records).with_child("classes", classes)
+        }
+        SlpEncoding::Monotone => {
+            let parts = monotone::ROLES.into_iter().zip(monotone::encode(&mut grammar)?);
+            parts.fold(Section::new(MONOTONE, len, &[count]), |root, (role, part)| {
+                root.with_child(role, part)
+            })
+        }
+    };
+    grammar.roots.iter().try_for_each(|&symbol| roots.push(symbol.into()))?;
+    Ok(root.with_child("roots", roots.finish()?).with_child("ends", ends.into_section()?))
+}

@@ -1,0 +1,52 @@
+//! Straight-line programs: a text as a grammar (`format-spec/slp.md`).
+//!
+//! A symbol below 256 is a byte, and symbol `256 + i` is rule `i`, which stands for two symbols.
+//! The text is a sequence of symbols, the *roots*.
+
+mod builder;
+mod check;
+mod grammar;
+mod monotone;
+mod packed;
+mod reader;
+mod search;
+mod view;
+
+pub use builder::SlpBuilder;
+pub use reader::SlpReader;
+pub use view::Slp;
+
+use crate::container::Layout;
+
+const PACKED: Layout = Layout::new("slp", "packed");
+const MONOTONE: Layout = Layout::new("slp", "monotone");
+
+const BYTES: u64 = 256;
+/// The most rules on the way from a root to a byte.
+const MAX_HEIGHT: u8 = 128;
+const MAX_RULES: u64 = (1 << 31) - BYTES;
+
+/// How an [`Slp`] stores its rules.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum SlpEncoding {
+    /// Each rule is one record: a step down the grammar is one cache miss.
+    #[default]
+    Packed,
+    /// The succinct dictionary of Tabei, Takabatake and Sakamoto (2013): a little smaller, and a
+    /// step takes three wavelet queries.
+    Monotone,
+}
+
+/// A symbol with the length of its expansion. It is a byte if that is 1.
+#[derive(Clone, Copy, Default, PartialEq)]
+struct Node {
+    symbol: u64,
+    len: u64,
+}
+
+/// A rule as a step down needs it.
+struct Rule {
+    symbols: [u64; 2],
+    left_len: u64,
+}

@@ -1,0 +1,174 @@
+use std::collections::BTreeMap;
+
+use proptest::prelude::*;
+use sfmt::{Column, Edges, Tree};
+
+use super::Subject;
+use crate::support::graphs::{agree_on_ids, decode_ids, edges_of, forest, scattered};
+use crate::support::raw::Section;
+use crate::support::{Expect, file_of, seeded, stored};
+
+pub const SUBJECT: Subject = Subject {
+    kind: "tree",
+    samples: || {
+        let mut named = Edges::new();
+        [("life", "plants"), ("life", "animals"), ("animals", "cats")]
+            .iter()
+            .for_each(|(parent, child)| named.push(parent, child).unwrap());
+        let long: Vec<_> =
+            (1..300).map(|node| (if node % 9 == 0 { node / 5 } else { node - 1 }, node)).collect();
+        vec![
+            ("tree-names", file_of(Tree::build(named).unwrap())),
+            (
+                "tree-renumbered",
+                file_of(Tree::build_renumbered(edges_of(&long, &[999])).unwrap().0),
+            ),
+        ]
+    },
+    examples: || {
+        vec![file_of(Tree::build_renumbered(edges_of(&[(0, 1), (1, 2), (0, 3)], &[])).unwrap().0)]
+    },
+    exercise: |column, section| {
+        agree(&column.open()?, &section.map(decode).unwrap_or_default(), Expect::of(section), 15);
+        Ok(())
+    },
+};
+
+/// Each node's id and its parent's, in preorder.
+type Model = Vec<(u64, Option<u64>)>;
+
+fn decode(section: &Section<'_>) -> Model {
+    let (bits, mut ids, mut path) =
+        (section.child("bits"), decode_ids(section.child("ids")).into_iter(), Vec::new());
+    let mut model = Model::new();
+    for position in 0..bits.len {
+        if bits.bit(position) {
+            model.push((ids.next().unwrap(), path.last().copied()));
+            path.push(model[model.len() - 1].0);
+        } else {
+            path.pop().unwrap();
+        }
+    }
+    model
+}
+
+fn agree(view: &Tree<'_>, model: &Model, expect: Expect, most: usize) {
+    let asked = agree_on_ids(
+        view.ids(),
+        &model.iter().map(|node| node.0).collect::<Vec<_>>(),
+        expect,
+        most,
+    );
+    expect.eq("iter", &view.iter().collect::<Model>(), model);
+    let parents: BTreeMap<u64, Option<u64>> = model.iter().copied().collect();
+    let (mut children, mut sizes) = (BTreeMap::<_, Vec<u64>>::new(), BTreeMap::new());
+    model.iter().for_each(|&(id, parent)| children.entry(parent).or_default().push(id));
+    let below = |id| children.get(&id).map_or(&[][..], |children| children);
+    for &(id, _) in model.iter().rev() {
+        sizes.insert(id, 1 + below(Some(id)).iter().map(|child| sizes[child]).sum::<u64>());
+    }
+    // From the root down to the node.
+    let path = |id: u64| {
+        let mut path: Vec<u64> =
+            std::iter::successors(parents.contains_key(&id).then_some(id), |id| parents[id])
+                .collect();
+        path.reverse();
+        path
+    };
+    expect.eq("roots", &view.roots().collect::<Vec<_>>()[..], below(None));
+    expect.queries(
+        "parent",
+        &asked,
+        |id| view.parent(id),
+        |q, a| view.parent_many(q, a),
+        |id| *parents.get(&id)?,
+    );
+    for &id in &asked {
+        expect.eq(
+            ("children", id),
+            view.children(id).map(Vec::from_iter).as_deref(),
+            sizes.get(&id).map(|_| below(Some(id))),
+        );
+        expect.eq(
+            ("depth and size", id),
+            (view.depth(id), view.size(id)),
+            ((path(id).len() as u64).checked_sub(1), sizes.get(&id).copied()),
+        );
+    }
+    let partners = |(turn, &id): (usize, &u64)| {
+        [turn, turn + 1, turn * 7].map(|other| (id, asked[other % asked.len()]))
+    };
+    let pairs: Vec<_> = asked.iter().enumerate().flat_map(partners).collect();
+    let lca = |(a, b)| {
+        path(a).into_iter().zip(path(b)).take_while(|(a, b)| a == b).last().map(|pair| pair.0)
+    };
+    expect.queries("lca", &pairs, |(a, b)| view.lca(a, b), |q, a| view.lca_many(q, a), lca);
+    for (a, b) in pairs {
+        expect.eq(
+            ("is-ancestor", a, b),
+            view.is_ancestor(a, b),
+            sizes.get(&a).and(sizes.get(&b)).map(|_| lca((a, b)) == Some(a)),
+        );
+    }
+}
+
+fn check(pairs: &[(u64, u64)], lone: &[u64], most: usize) -> Tree<'static> {
+    let (view, (renumbered, mapping)) = (
+        stored(Tree::build(edges_of(pairs, lone)).unwrap()),
+        Tree::build_renumbered(edges_of(pairs, lone)).unwrap(),
+    );
+    let model = decode(&Section::first(&file_of(&view)));
+    // A stable sort by parent shows that children keep their order.
+    let (mut given, mut kept) = (
+        pairs.to_vec(),
+        model.iter().filter_map(|&(id, parent)| Some((parent?, id))).collect::<Vec<_>>(),
+    );
+    [&mut given, &mut kept].into_iter().for_each(|pairs| pairs.sort_by_key(|pair| pair.0));
+    assert!(given == kept);
+    agree(&view, &model, Expect::Right, most);
+    assert!(
+        renumbered
+            .iter()
+            .map(|(id, parent)| (mapping.id(id).unwrap(), parent.and_then(|id| mapping.id(id))))
+            .eq(model)
+    );
+    stored(renumbered)
+}
+
+proptest! {
+    #![proptest_config(seeded(40))]
+
+    #[test]
+    fn forests_of_any_shape_agree_with_the_model(
+        seed: u64,
+        len in prop_oneof![0..300u64, 0..9000u64],
+        reach in prop_oneof![2..20u64, 2..9000u64],
+        roots in prop_oneof![2..9u32, Just(5000)],
+    ) {
+        check(&forest(seed, len, reach, roots).iter().map(|&(parent, child)| (scattered(parent), scattered(child))).collect::<Vec<_>>(), &[], 100);
+    }
+}
+
+#[test]
+fn paths_and_stars_of_every_size_around_a_block_work() {
+    check(&[], &[], 9);
+    for len in [1, 2, 31, 32, 33, 255, 256, 257, 4095, 4096, 4097] {
+        check(&(1..len).map(|node| (node - 1, node)).collect::<Vec<_>>(), &[0], 40);
+        check(&(1..len).rev().map(|node| (0, node)).collect::<Vec<_>>(), &[0, u64::MAX], 400);
+    }
+    assert!(
+        8.0 * check(&forest(1, 150_000, 40_000, 100_000), &[], 1500).size_in_bytes() as f64
+            <= 2.6 * 150_000.0
+    );
+}
+
+#[test]
+fn a_second_parent_or_a_cycle_is_refused_by_name() {
+    for (pairs, cause) in [
+        (&[(1, 2), (1, 2), (3, 2)][..], "node 2 has two parents, 1 and 3"),
+        (&[(0, 1), (8, 2), (7, 8), (8, 9), (9, 7)], "node 8 is its own ancestor"),
+        (&[(4, 4)], "node 4 is its own ancestor"),
+    ] {
+        assert_eq!(Tree::build(edges_of(pairs, &[])).unwrap_err().cause(), cause);
+    }
+}

@@ -1,0 +1,67 @@
+//! Graphs: edge lists, Matrix Market, NCBI's taxonomy and GFA.
+
+mod edge_list;
+mod gfa;
+mod matrix_market;
+mod ncbi;
+
+pub(crate) use edge_list::read_edge_list;
+pub(crate) use gfa::read_gfa;
+pub(crate) use matrix_market::read_matrix_market;
+pub(crate) use ncbi::read_ncbi;
+
+use crate::token;
+
+/// How a graph is written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum GraphFormat {
+    /// Two ids a row, or one for a node alone, between commas, tabs, semicolons or spaces.
+    Edges {
+        /// Whether the first row is a header. Without an answer, its words decide.
+        header: Option<bool>,
+    },
+    /// A sparse matrix in coordinate form.
+    MatrixMarket,
+    /// The `nodes.dmp` of NCBI's taxonomy, whose edges lead from parents to children.
+    Ncbi,
+    /// The segments and links of GFA 1.
+    Gfa,
+}
+
+/// The id of a node.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Id<'t> {
+    /// Decimal digits without a leading zero, which therefore print back as they were.
+    Integer(u64),
+    /// Anything else.
+    Name(&'t [u8]),
+}
+
+impl<'t> Id<'t> {
+    /// The id that `text` spells.
+    #[inline]
+    pub fn of(text: &'t [u8]) -> Self {
+        let (value, length) = token::leading_digits(text);
+        match text {
+            [] | [b'0', _, ..] => Self::Name(text),
+            _ if length == text.len() => Self::Integer(value),
+            _ if length == 19 => {
+                String::from_utf8_lossy(text).parse().map_or(Self::Name(text), Self::Integer)
+            }
+            _ => Self::Name(text),
+        }
+    }
+}
+
+/// A part of a graph.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Element<'t> {
+    /// A node, with its string in GFA and an empty one elsewhere.
+    Node(Id<'t>, &'t [u8]),
+    /// An edge from the first node to the second.
+    Edge(Id<'t>, Id<'t>),
+}
+
+/// Takes each element. Its error is the cause of one at that element's line.
+pub type Visit<'v> = &'v mut dyn FnMut(Element<'_>) -> Result<(), String>;
