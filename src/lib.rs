@@ -38,6 +38,9 @@
 //! | [`Lists`] | many increasing lists, with intersection and union |
 //! | [`Postings`] | an inverted index, with Boolean queries and BM25 |
 //! | [`Slp`] | a repetitive text, compressed, with random access |
+//! | [`FmIndex`] | a text or genomes, with counting and locating of any pattern |
+//! | [`Subsets`] | sets of bytes, with rank and select |
+//! | [`Kmers`] | a set of DNA k-mers, with ids |
 //! | [`Glouds`] | a directed graph that is close to a tree |
 //! | [`Tree`] | an ordered forest |
 //! | [`Dag`] | counts of characters on the paths of an acyclic graph |
@@ -56,8 +59,10 @@
 //!
 //! # Features
 //!
-//! `parallel` (default) builds and validates on rayon's thread pool. Turn it off for a small
-//! dependency tree: the API and the bytes stay the same.
+//! Both are on by default. Without them, a program that only reads needs few crates and no C compiler.
+//!
+//! - `parallel` builds and validates on rayon's thread pool. The bytes are the same without it.
+//! - `suffix-sorting` brings in libsais, which [`FmIndexBuilder::finish`] needs.
 
 mod arch;
 mod bitmaps;
@@ -93,6 +98,10 @@ pub use search::{
     Bm25, Hit, List, ListCursor, Lists, ListsBuilder, Matches, Postings, PostingsBuilder,
     PostingsImporter, Statistics, Tokenizer,
 };
+pub use sequences::subsets::{SubsetEncoding, Subsets, SubsetsBuilder};
 pub use sequences::wavelet::{Wavelet, WaveletBuilder, WaveletEncoding};
 pub use sequences::{SymbolEncoding, SymbolVector};
-pub use text::{Records, Slp, SlpBuilder, SlpEncoding, SlpReader};
+pub use text::{
+    FmEncoding, FmIndex, FmIndexBuilder, KmerEncoding, Kmers, KmersBuilder, Records, Slp,
+    SlpBuilder, SlpEncoding, SlpReader,
+};

@@ -10,7 +10,7 @@ mod staging;
 mod view;
 
 pub use builder::BitVectorBuilder;
-pub(crate) use encoded::{Encoded, build_smallest};
+pub(crate) use encoded::{Encoded, build, build_smallest};
 pub use ones::Ones;
 pub(crate) use staging::Staged;
 pub use view::{BitEncoding, BitVector};

@@ -22,6 +22,9 @@ fn open_any<'a>(section: &Section<'a>) -> Result<Box<dyn Structure<'a> + 'a>> {
     kinds!(
         BitVector,
         Dag,
+        FmIndex,
+        Kmers,
+        Subsets,
         Dictionary,
         Glouds,
         Tree,

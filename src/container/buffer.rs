@@ -50,7 +50,7 @@ trait Owner: Send + Sync + RefUnwindSafe {
     fn release(&self, _bytes: &[u8]) {}
 }
 
-impl<T: Item> Owner for Vec<T> {}
+impl<T: Send + Sync + RefUnwindSafe> Owner for Vec<T> {}
 impl Owner for Mmap {}
 
 /// The shared mapping of a builder's temporary file.
@@ -112,6 +112,12 @@ impl<'a> Buffer<'a> {
         if let Some(owner) = &self.owner {
             owner.release(&self[range]);
         }
+    }
+
+    /// Takes over words in the machine's own order, which never go into a file.
+    pub(crate) fn owned_words<const N: usize>(items: Vec<[u64; N]>) -> Self {
+        let owner = Arc::new(items);
+        Self { items: owner.as_bytes().into(), owner: Some(owner), borrow: PhantomData }
     }
 
     /// Takes over `items`, moving them to the start of a cache line as they would lie in a file.

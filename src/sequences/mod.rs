@@ -1,5 +1,6 @@
 //! Sequences of symbols with rank and select.
 
+pub(crate) mod subsets;
 mod symbols;
 pub(crate) mod wavelet;
 

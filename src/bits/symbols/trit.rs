@@ -125,6 +125,17 @@ impl Format for Trit {
         let [first, second] = [0, 1].map(|anchor| k - at_anchor(line, start, anchor, symbol));
         let (mut byte, mut rest) =
             if first <= -second { (ANCHORS[0], first) } else { (ANCHORS[1], second) };
+        // A pass without branches usually arrives, and then the loops below do nothing.
+        let (backward, distance) = (rest >> 63, rest ^ rest >> 63);
+        let (mut passed, mut steps, mut total) = (0, 0, 0);
+        for step in 0..QUARTER as i64 {
+            total += in_byte((byte as i64 + (step ^ backward)) as usize % (4 * QUARTER));
+            let is_passed =
+                crate::bits::mask_if(total <= distance && step + 1 < QUARTER as i64) as i64;
+            (passed, steps) = (passed.max(total & is_passed), steps - is_passed);
+        }
+        byte = (byte as i64 + (steps ^ backward)) as usize % (4 * QUARTER);
+        rest = if backward == 0 { rest - passed } else { rest + passed + in_byte(byte) };
         while rest < 0 {
             byte = byte.checked_sub(1).ok_or(rest)?;
             rest += in_byte(byte);

@@ -4,8 +4,10 @@ mod bitvector;
 mod dag;
 mod dictionary;
 pub mod elias_fano;
+mod fm_index;
 mod glouds;
 pub mod ints;
+mod kmers;
 mod lists;
 mod mphf;
 mod permutation;
@@ -14,6 +16,7 @@ mod prefix_sums;
 mod retrieval;
 mod slp;
 pub mod strings;
+mod subsets;
 mod symbols;
 mod tree;
 mod wavelet;
@@ -26,10 +29,11 @@ pub const ALL: &[Subject] = &[
     bitvector::SUBJECT,
     dag::SUBJECT,
     dictionary::SUBJECT,
+    fm_index::SUBJECT,
     glouds::SUBJECT,
-    tree::SUBJECT,
     elias_fano::SUBJECT,
     ints::SUBJECT,
+    kmers::SUBJECT,
     lists::SUBJECT,
     mphf::SUBJECT,
     postings::SUBJECT,
@@ -38,7 +42,9 @@ pub const ALL: &[Subject] = &[
     retrieval::SUBJECT,
     slp::SUBJECT,
     strings::SUBJECT,
+    subsets::SUBJECT,
     symbols::SUBJECT,
+    tree::SUBJECT,
     wavelet::SUBJECT,
 ];
 

@@ -46,12 +46,13 @@ pub struct Batch {
     /// For each query, how many numbers and texts there are up to its end.
     ends: Vec<[usize; 2]>,
     pub bm25: sfmt::Bm25,
+    pub search: crate::kinds::fm_index::Options,
 }
 
 impl Batch {
-    pub fn new(usage: &'static str, keys_are_numbers: bool, bm25: sfmt::Bm25) -> Self {
+    pub fn new(usage: &'static str, keys_are_numbers: bool) -> Self {
         let is_text = |name| {
-            matches!(name, "TEXT" | "TERM" | "TERM..." | "CHARACTER")
+            matches!(name, "TEXT" | "KMER" | "READS" | "TERM" | "TERM..." | "CHARACTER")
                 || (matches!(name, "KEY" | "U" | "V") && !keys_are_numbers)
         };
         let is_text = usage.split(' ').skip(1).map(is_text).collect();
@@ -64,7 +65,8 @@ impl Batch {
             bytes: Vec::new(),
             text_ends: Vec::new(),
             ends: Vec::new(),
-            bm25,
+            bm25: Default::default(),
+            search: Default::default(),
         }
     }
 

@@ -1,9 +1,10 @@
 //! What the kinds that hold a text or sequences share: their input, `extract`, and their dump.
 
 use std::ops::Range;
+use std::path::Path;
 
 use sfmt::Records;
-use sfmt_formats::{Sequence, Sequences};
+use sfmt_formats::{Input, Sequence, Sequences};
 
 use crate::failure::{Failure, Result};
 use crate::inputs::Inputs;
@@ -46,7 +47,7 @@ pub fn read(
     })
 }
 
-pub fn for_each_sequence(
+fn for_each_sequence(
     sequences: &mut Sequences,
     mut visit: impl FnMut(&Sequence) -> Result<()>,
 ) -> Result<()> {
@@ -68,7 +69,7 @@ pub fn report_repeated_names(inputs: &Inputs<'_>, records: &Records<'_>) {
     }
 }
 
-/// A text that gives any range of its bytes to a writer.
+/// A text, and the way to any range of its bytes.
 pub struct Text<'t, F: FnMut(Range<u64>) -> Vec<u8>> {
     pub len: u64,
     pub records: &'t Records<'t>,
@@ -172,4 +173,48 @@ pub fn list_records(records: &Records<'_>, out: &mut Output) -> Result<()> {
         )
     };
     out.lines([crate::output::List((0..records.len()).map(entry))])
+}
+
+/// The first word of a record's header.
+pub fn name_of(record: &Sequence) -> &[u8] {
+    record.header.split(u8::is_ascii_whitespace).next().unwrap_or_default()
+}
+
+/// Gives `visit` the records of a file, some at a time. Those before a fault are given too.
+pub fn in_batches(path: &Path, mut visit: impl FnMut(&[Sequence]) -> Result<()>) -> Result<()> {
+    let mut sequences =
+        Input::open(path)?.on_note(|note| terminal::note(note)).unpack()?.sequences()?;
+    let (mut batch, mut letters) = (Vec::new(), 0);
+    let outcome = for_each_sequence(&mut sequences, |record| {
+        batch.push(record.clone());
+        letters += record.letters.len() + 64;
+        if letters >= PIECE as usize {
+            letters = 0;
+            visit(&std::mem::take(&mut batch))?;
+        }
+        Ok(())
+    });
+    visit(&batch).and(outcome)
+}
+
+/// Gives `push` the letters of each record or, if there are no records, of each line.
+pub fn sequences_or_lines(
+    input: Input,
+    format: Option<&str>,
+    mut push: impl FnMut(&[u8]) -> Result<()>,
+) -> Result<()> {
+    let mut source = input.unpack()?;
+    if format.map_or_else(|| source.is_sequences(), |format| Ok(format != "text"))? {
+        return for_each_sequence(&mut source.sequences()?, |record| push(&record.letters));
+    }
+    let mut lines = source.lines()?;
+    while let Some(line) = lines.next_line()?.map(<[u8]>::trim_ascii) {
+        if !line.iter().all(u8::is_ascii_alphabetic) {
+            return Err(lines
+                .error("this is neither FASTA nor FASTQ, nor one sequence a line")
+                .into());
+        }
+        push(line)?;
+    }
+    Ok(())
 }

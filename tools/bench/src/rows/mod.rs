@@ -8,6 +8,8 @@ mod compressed_bits;
 mod container;
 #[cfg(feature = "ints")]
 mod elias_fano;
+#[cfg(feature = "genomes")]
+mod genomes;
 #[cfg(feature = "graphs")]
 mod graphs;
 #[cfg(feature = "ints")]
@@ -67,6 +69,8 @@ pub fn run_all(bench: &mut Bench) {
     slp::run(bench);
     #[cfg(feature = "graphs")]
     graphs::run(bench);
+    #[cfg(feature = "genomes")]
+    genomes::run(bench);
 }
 
 /// The name of sfmt's contender in an encoding.

@@ -76,9 +76,21 @@ pub struct Args {
     #[arg(long, value_parser = kinds::postings::TOKENIZERS.map(|it| it.0), help_heading = "Options of some kinds")]
     pub tokenizer: Option<String>,
 
-    /// Use about this much memory, such as 500M or 8G, and where need be files beside the output [default: 1G]
+    /// Use about this much memory, such as 500M or 8G, and where need be files beside the output [default: 1G; for fm-index, all that is free]
     #[arg(long, value_name = "SIZE", value_parser = memory_size, help_heading = "Options of some kinds")]
-    memory: Option<u64>,
+    pub memory: Option<u64>,
+
+    /// Store every N-th position; more is smaller and slower [default: 16, or 64 if compact]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..=4096), help_heading = "Options of some kinds")]
+    pub sample_rate: Option<u64>,
+
+    /// The length of the k-mers
+    #[arg(short, value_parser = clap::value_parser!(u32).range(1..=63), help_heading = "Options of some kinds")]
+    pub k: Option<u32>,
+
+    /// Keep a k-mer and its reverse complement apart
+    #[arg(long, help_heading = "Options of some kinds")]
+    pub forward: bool,
 
     #[command(flatten)]
     pub graph: crate::graphs::Options,
@@ -138,6 +150,9 @@ impl Args {
             ("--field", self.field.is_some()),
             ("--length", self.length.is_some()),
             ("--sort", self.sort),
+            ("--sample-rate", self.sample_rate.is_some()),
+            ("-k", self.k.is_some()),
+            ("--forward", self.forward),
             ("--tokenizer", self.tokenizer.is_some()),
             ("--memory", self.memory.is_some()),
             ("--fingerprint", self.fingerprint.is_some()),

@@ -37,12 +37,16 @@ pub struct Args {
 
     #[command(flatten)]
     pub ranking: kinds::postings::ranking::Options,
+
+    #[command(flatten)]
+    pub search: kinds::fm_index::Options,
 }
 
 pub fn run(args: &Args) -> Result<()> {
     // One query on a cold file should fetch a few pages, and a stream of them huge ones.
     let access = if (args.arguments.is_empty() && args.operation != "len")
         || args.ranking.topics.is_some()
+        || args.operation == "screen"
     {
         Access::Mapped
     } else {
@@ -62,7 +66,11 @@ pub fn run_as<K: Kind>(args: &Args, file: &OpenFile, column: &StoredColumn<'stat
         .find(|operation| operation.name() == args.operation)
         .expect("it was just checked");
 
-    if let Some(option) = args.ranking.misplaced(K::KIND, &args.operation) {
+    if let Some(option) = args
+        .ranking
+        .misplaced(K::KIND, &args.operation)
+        .or(args.search.misplaced(K::KIND, &args.operation))
+    {
         return Err(Failure::usage(format_args!(
             "{option} does not apply to {} of {}",
             args.operation,
@@ -74,7 +82,8 @@ pub fn run_as<K: Kind>(args: &Args, file: &OpenFile, column: &StoredColumn<'stat
     if let Some(answered) = column.answer_file(args, &mut out) {
         return answered.and_then(|()| out.flush());
     }
-    let mut batch = Batch::new(operation.usage, column.keys_are_numbers(), args.ranking.bm25()?);
+    let mut batch = Batch::new(operation.usage, column.keys_are_numbers());
+    (batch.bm25, batch.search) = (args.ranking.bm25()?, args.search.clone());
     let mut answer =
         |batch: &Batch| (operation.answer)(&column, batch, &mut out).and_then(|()| out.flush());
     if !args.arguments.is_empty() || !batch.takes_arguments() {

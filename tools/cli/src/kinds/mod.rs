@@ -4,8 +4,10 @@ mod bitvector;
 mod dag;
 mod dictionary;
 mod elias_fano;
+pub mod fm_index;
 mod glouds;
 mod ints;
+mod kmers;
 mod lists;
 mod mphf;
 mod permutation;
@@ -14,6 +16,7 @@ mod prefix_sums;
 mod retrieval;
 mod slp;
 mod strings;
+mod subsets;
 mod symbols;
 mod tree;
 mod wavelet;
@@ -43,6 +46,9 @@ pub const ALL: &[Entry] = &[
     Entry::of::<sfmt::Lists<'_>>(),
     Entry::of::<sfmt::Postings<'_>>(),
     Entry::of::<sfmt::Slp<'_>>(),
+    Entry::of::<sfmt::FmIndex<'_>>(),
+    Entry::of::<sfmt::Subsets<'_>>(),
+    Entry::of::<sfmt::Kmers<'_>>(),
     Entry::of::<sfmt::Glouds<'_>>(),
     Entry::of::<sfmt::Tree<'_>>(),
     Entry::of::<sfmt::Dag<'_>>(),

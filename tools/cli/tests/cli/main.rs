@@ -2,6 +2,7 @@
 
 mod build;
 mod files;
+mod genomes;
 mod graphs;
 mod keys;
 mod kinds;

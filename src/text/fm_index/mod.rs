@@ -1,0 +1,73 @@
+//! FM-indexes (Ferragina and Manzini, 2000; `format-spec/fm-index.md`).
+//!
+//! The text is cut into *pieces*. Those that patterns can match, the *segments*, are indexed, each
+//! with a row for every letter and one for its end. The others are runs of one letter, such as N.
+
+#![cfg_attr(
+    not(feature = "suffix-sorting"),
+    allow(dead_code, reason = "only the sorting reads the builder")
+)]
+
+mod builder;
+mod bwt;
+mod chunks;
+#[cfg(feature = "suffix-sorting")]
+mod sorting;
+mod view;
+
+pub use builder::FmIndexBuilder;
+pub use view::FmIndex;
+
+use super::narrowing::BASES;
+use crate::container::Layout;
+
+const FAST: Layout = Layout::new("fm-index", "fast");
+const COMPACT: Layout = Layout::new("fm-index", "compact");
+
+const MAX_SAMPLE_RATE: u64 = 4096;
+/// Extraction starts at rows that are stored this many times more rarely than positions are.
+const ANCHOR_FACTOR: u64 = 4;
+
+/// How an [`FmIndex`] stores its transform.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum FmEncoding {
+    /// For DNA, one cache line a step and a table that skips the first steps: about 6.7 bits a base.
+    /// For other text, a Huffman-shaped wavelet matrix.
+    #[default]
+    Fast,
+    /// Compressed wavelet levels, near the text's high-order entropy, and sparser samples. Queries
+    /// take several times as long.
+    Compact,
+}
+
+/// What a pattern's bytes mean.
+#[derive(Clone, Copy, PartialEq)]
+enum Alphabet {
+    Bytes = 0,
+    /// A, C, G and T in either case. Nothing matches another letter.
+    Bases = 1,
+    /// Any byte but 0, and letters in either case.
+    Letters = 2,
+}
+
+impl Alphabet {
+    fn size(self) -> usize {
+        if self == Self::Bases { 4 } else { 256 }
+    }
+
+    /// The symbol of a byte, unless nothing matches it.
+    #[inline(always)]
+    fn symbol(self, byte: u8) -> Option<u8> {
+        match self {
+            Self::Bytes => Some(byte),
+            Self::Bases => Some(BASES[usize::from(byte)]).filter(|&code| code < 4),
+            Self::Letters => Some(byte.to_ascii_uppercase()).filter(|&byte| byte != 0),
+        }
+    }
+
+    #[inline(always)]
+    fn letter(self, symbol: u8) -> u8 {
+        if self == Self::Bases { b"ACGT"[usize::from(symbol % 4)] } else { symbol }
+    }
+}

@@ -1,0 +1,142 @@
+//! Spelling the rows. Each but the first has one edge into it, so walking along edges spells them all.
+
+use super::{Kmers, canonical, reverse_complement};
+use crate::arch::{Portable, dispatch, parallel};
+use crate::bits::Bits;
+use crate::container::{Structure, zeroed};
+use crate::error::{Result, ensure_intact};
+use crate::text::narrowing::GROUP;
+
+const ROWS_PER_TASK: usize = 1 << 16;
+
+/// A row's bases from the top bits down, the last one first, and then a 1.
+#[derive(Clone, Copy, PartialEq)]
+struct Label(u128);
+
+impl Label {
+    const EMPTY: Self = Self(1 << 127);
+
+    fn len(self) -> u32 {
+        (127 - self.0.trailing_zeros()) / 2
+    }
+
+    /// The last `count` bases, or all if there are fewer.
+    fn suffix(self, count: u32) -> Self {
+        let end = 1 << (127 - 2 * count);
+        if self.len() > count { Self(self.0 & !(end - 1) | end) } else { self }
+    }
+
+    fn followed_by(self, base: u8, k: u32) -> Self {
+        Self(self.suffix(k - 1).0 >> 2 | u128::from(base) << 126)
+    }
+
+    fn kmer(self, k: u32) -> Option<u128> {
+        (self.len() == k).then_some(self.0 >> (128 - 2 * k))
+    }
+}
+
+impl<'a> Kmers<'a> {
+    fn label_by_going_back(&self, mut row: u64) -> Label {
+        let (firsts, mut bases) = (&self.transform.firsts, Vec::new());
+        while let Some(base) = firsts
+            .iter()
+            .rposition(|&first| first <= row)
+            .filter(|_| bases.len() < self.k() as usize)
+        {
+            bases.push(base as u8);
+            row = self.transform.sets.select_of(base as u8, row - firsts[base]).unwrap_or(0);
+        }
+        bases.into_iter().rfold(Label::EMPTY, |label, base| label.followed_by(base, self.k()))
+    }
+
+    /// Every row once, with its label. It takes a bit of memory for each.
+    fn labels(&self) -> impl Iterator<Item = (u64, Label)> + use<'_, 'a> {
+        let rows = self.transform.sets.len();
+        let (mut is_seen, mut starts, mut stack) =
+            (vec![0u64; rows.div_ceil(64) as usize], 0..rows, Vec::new());
+        let mut is_new = move |row: u64| {
+            let Some(word) = is_seen.get_mut((row / 64) as usize).filter(|_| row < rows) else {
+                return false;
+            };
+            let was_new = *word >> (row % 64) & 1 == 0;
+            *word |= 1 << (row % 64);
+            was_new
+        };
+        std::iter::from_fn(move || {
+            // The first row does not lead to the k-mers of a circular sequence.
+            let (row, label) = stack.pop().or_else(|| {
+                starts.find(|&row| is_new(row)).map(|row| (row, self.label_by_going_back(row)))
+            })?;
+            let next = dispatch!(self.path, |cpu| [0, 1, 2, 3].map(
+                #[inline(always)]
+                |base| self.transform.follow(cpu, base, row)
+            ));
+            for (base, next) in (0..).zip(next).filter(|(_, next)| !next.is_empty()) {
+                stack.extend(
+                    is_new(next.start).then(|| (next.start, label.followed_by(base, self.k()))),
+                );
+            }
+            Some((row, label))
+        })
+    }
+
+    /// Each k-mer with its id, in an order that follows the sequences. Of a k-mer and its reverse
+    /// complement, unless they are kept apart, it gives the one that comes first in the alphabet.
+    pub fn iter(&self) -> impl Iterator<Item = (u64, Vec<u8>)> + use<'_, 'a> {
+        self.labels().filter_map(|(row, label)| {
+            let (id, kmer) = (self.id_of(row)?, label.kmer(self.k())?);
+            Some((
+                id,
+                (0..self.k()).map(|index| b"ACGT"[(kmer >> (2 * index)) as usize % 4]).collect(),
+            ))
+        })
+    }
+}
+
+/// It takes 16 bytes of memory for each row.
+pub(super) fn check(kmers: &Kmers<'_>) -> Result<()> {
+    let (k, transform) = (kmers.k(), &kmers.transform);
+    transform.sets.check()?;
+    kmers.numbered.check()?;
+    kmers.followers.check()?;
+    kmers
+        .prefixes
+        .check(transform.sets.len(), &|base, rows| transform.narrow(Portable, base, rows))?;
+    let mut labels: Vec<u128> = zeroed(transform.sets.len())?;
+    kmers.labels().for_each(|(row, label)| labels[row as usize] = label.0);
+
+    let tasks = parallel::map(labels.len().div_ceil(ROWS_PER_TASK), |task| {
+        let mut opposites = Vec::new();
+        for row in task * ROWS_PER_TASK..labels.len().min((task + 1) * ROWS_PER_TASK) {
+            let (label, before) =
+                (Label(labels[row]), row.checked_sub(1).map(|before| Label(labels[before])));
+            let is_follower =
+                before.is_some_and(|before| before.suffix(k - 1) == label.suffix(k - 1));
+            let is_numbered =
+                label.kmer(k).is_some_and(|kmer| kmers.is_forward() || canonical(kmer, k) == kmer);
+            let stated = dispatch!(kmers.path, |cpu| [
+                kmers.followers.get(cpu, row as u64),
+                kmers.numbered.get(cpu, row as u64)
+            ]);
+            let has_no_set = !is_follower
+                || (0..4).all(|base| transform.follow(Portable, base, row as u64).is_empty());
+            ensure_intact!(
+                before != Some(label) && stated == [is_follower, is_numbered] && has_no_set,
+                "row {row} is repeated, or wrongly marked"
+            );
+            opposites.extend(
+                label
+                    .kmer(k)
+                    .filter(|_| !kmers.is_forward())
+                    .map(|kmer| Some(reverse_complement(kmer, k))),
+            );
+        }
+        let (mut searches, mut rows) = (Vec::new(), Vec::new());
+        opposites
+            .chunks(GROUP)
+            .for_each(|opposites| kmers.rows_of(opposites, &mut searches, &mut rows));
+        ensure_intact!(!rows.contains(&None), "a k-mer lacks its reverse complement");
+        Ok(())
+    });
+    tasks.into_iter().collect()
+}

@@ -1,0 +1,144 @@
+//! Searches that narrow a range of rows by one symbol a step, as FM-indexes and k-mer sets do.
+
+use std::ops::Range;
+
+use crate::bits::bit_width;
+use crate::bits::packed::{self, Packed};
+use crate::container::{Layout, Section};
+use crate::error::{Result, ensure_intact};
+
+const LAYOUT: Layout = Layout::new("prefixes", "plain");
+/// The table takes a few bits for every this many rows.
+const ROWS_PER_ENTRY: u64 = 16;
+const MOST_DEPTH: u64 = 13;
+/// Searches of a batch that take their steps together.
+pub(super) const GROUP: usize = 64;
+
+/// The code of each DNA letter in either case, and 4 for any other byte.
+pub(super) static BASES: [u8; 256] = {
+    let (mut codes, mut code) = ([4; 256], 0);
+    while code < 4 {
+        codes[b"ACGT"[code] as usize] = code as u8;
+        codes[b"acgt"[code] as usize] = code as u8;
+        code += 1;
+    }
+    codes
+};
+
+/// The rows after the first few steps, for every choice of their bases (`format-spec/fm-index.md`).
+#[derive(Clone)]
+pub(super) struct PrefixTable<'a> {
+    pub depth: usize,
+    starts: Packed<'a>,
+    /// The rows between each range's end and the next start. There are hardly any.
+    gaps: Packed<'a>,
+}
+
+/// The starts, with `rows` after them, and the gaps.
+fn entries(depth: u64, rows: u64, step: &dyn Fn(u8, Range<u64>) -> Range<u64>) -> [Vec<u64>; 2] {
+    let mut ranges = vec![0..rows; 1];
+    for _ in 0..depth {
+        ranges = (0..4)
+            .flat_map(|base| ranges.iter().map(move |range| step(base, range.clone())))
+            .collect();
+    }
+    let starts: Vec<u64> = ranges.iter().map(|range| range.start).chain([rows]).collect();
+    let gaps =
+        ranges.iter().zip(&starts[1..]).map(|(range, next)| next.wrapping_sub(range.end)).collect();
+    [starts, gaps]
+}
+
+impl<'a> PrefixTable<'a> {
+    /// The deepest table, up to `most`, that suits the rows.
+    pub fn build(
+        most: u64,
+        rows: u64,
+        step: &dyn Fn(u8, Range<u64>) -> Range<u64>,
+    ) -> Result<Section<'static>> {
+        let depth = u64::from((rows / ROWS_PER_ENTRY).max(1).ilog2() / 2).min(most).min(MOST_DEPTH);
+        let pack = |values: &[u64]| {
+            packed::build(values, bit_width(values.iter().copied().max().unwrap_or(0)))
+        };
+        let [starts, gaps] = entries(depth, rows, step);
+        Ok(Section::new(LAYOUT, gaps.len() as u64, &[depth])
+            .with_child("starts", pack(&starts)?)
+            .with_child("gaps", pack(&gaps)?))
+    }
+
+    pub fn open(section: &Section<'a>, most: u64, rows: u64) -> Result<Self> {
+        let ([depth], [starts, gaps]) = section.unpack(LAYOUT, ["starts", "gaps"])?;
+        section.expect_no_data()?;
+        let fits = depth <= most.min(MOST_DEPTH) && (depth == 0 || 1 << (2 * depth) <= rows);
+        ensure_intact!(fits, "its table of prefixes has the depth {depth}");
+        let len = 1 << (2 * depth);
+        section
+            .expect_len(len)
+            .and_then(|()| gaps.expect_len(len))
+            .and_then(|()| starts.expect_len(len + 1))?;
+        Ok(Self {
+            depth: depth as usize,
+            starts: Packed::open(&starts)?,
+            gaps: Packed::open(&gaps)?,
+        })
+    }
+
+    pub fn check(&self, rows: u64, step: &dyn Fn(u8, Range<u64>) -> Range<u64>) -> Result<()> {
+        self.starts.check()?;
+        self.gaps.check()?;
+        let [starts, gaps] = entries(self.depth as u64, rows, step);
+        ensure_intact!(
+            self.starts.iter().eq(starts) && self.gaps.iter().eq(gaps),
+            "its table of prefixes is wrong"
+        );
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub fn prefetch(&self, index: u64) {
+        self.starts.prefetch(index);
+        self.gaps.prefetch_start(index);
+    }
+
+    /// `index` has the base of the first step in its lowest two bits.
+    #[inline(always)]
+    pub fn rows(&self, index: u64) -> Range<u64> {
+        let mut starts = self.starts.reader(index);
+        starts.read()..starts.read().wrapping_sub(self.gaps.get(index))
+    }
+}
+
+/// One search of a batch.
+#[derive(Clone, Default)]
+pub(super) struct Search {
+    pub slot: usize,
+    pub rows: Range<u64>,
+    /// The steps still to take.
+    pub left: usize,
+    /// The symbol of the next.
+    pub symbol: u8,
+}
+
+/// Takes all steps of up to [`GROUP`] searches, in rounds. `prepare` sets a search's symbol and
+/// prefetches, `step` narrows all of them, and `found` gets each after every round.
+#[inline(always)]
+pub(super) fn in_rounds(
+    searches: &mut Vec<Search>,
+    prepare: impl Fn(&mut Search),
+    mut step: impl FnMut(&mut [Search]),
+    mut found: impl FnMut(&Search),
+) {
+    while !searches.is_empty() {
+        let mut kept = 0;
+        for index in 0..searches.len() {
+            let mut search = searches[index].clone();
+            found(&search);
+            let goes_on = (search.left > 0) & (search.rows.start < search.rows.end);
+            search.left = search.left.saturating_sub(1);
+            prepare(&mut search);
+            searches[kept] = search;
+            kept += usize::from(goes_on);
+        }
+        searches.truncate(kept);
+        step(searches);
+    }
+}
