@@ -45,6 +45,9 @@
 //! | [`Tree`] | an ordered forest |
 //! | [`Dag`] | counts of characters on the paths of an acyclic graph |
 //!
+//! [`EditableBitVector`] and [`EditableWavelet`] start from a column, take edits, keep versions and end
+//! as a column.
+//!
 //! # Conventions
 //!
 //! - Positions are `u64` and start at 0. Ranges are half-open: `rank(i)` counts within `0..i`,
@@ -69,6 +72,7 @@ mod bitmaps;
 mod bits;
 mod column;
 mod container;
+mod editable;
 mod error;
 mod graphs;
 mod ints;
@@ -84,6 +88,7 @@ pub use column::{Check, Report, SectionInfo};
 pub use container::{
     Access, AsColumn, Column, FORMAT_VERSION, File, FormatVersion, Metadata, StoredColumn, Writer,
 };
+pub use editable::{EditableBitVector, EditableWavelet};
 pub use error::{Error, ErrorKind, Result};
 pub use graphs::{Dag, DagBuilder, Edges, Glouds, NodeIds, Tree};
 pub use ints::elias_fano::{EliasFano, EliasFanoBuilder, EliasFanoCursor, EliasFanoIter};

@@ -33,7 +33,7 @@ fn checked_sparse_len(section: &Section<'_>, ones: u64) -> Result<u64> {
 
 /// Fails unless `count` more bits after `len` fit the encoding, or one that may yet be chosen.
 #[inline(always)]
-fn check_room(encoding: Option<BitEncoding>, len: u64, count: u64) -> Result<()> {
+pub(crate) fn check_room(encoding: Option<BitEncoding>, len: u64, count: u64) -> Result<()> {
     let total = len.saturating_add(count);
     ensure_input!(
         total <= MAX_SPARSE_LEN,

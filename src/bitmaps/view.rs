@@ -256,7 +256,7 @@ impl<'a> BitVector<'a> {
 
     /// Word number `index`, which must exist.
     #[inline]
-    pub(super) fn word(&self, index: u64) -> u64 {
+    pub(crate) fn word(&self, index: u64) -> u64 {
         let word = dispatch!(self.path, |cpu| self.bits.word(cpu, index));
         word & low_mask((self.len - 64 * index).min(64) as u32)
     }

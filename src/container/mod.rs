@@ -33,6 +33,14 @@ pub trait Column<'a>: Structure<'a> + AsColumn<'a> + Clone + Send + Sync {
     /// The name of the kind in files and in the `sfmt` command.
     const KIND: &'static str;
 
+    /// The name of its encoding in files and in the `sfmt` command.
+    fn encoding_name<'v>(&'v self) -> &'v str
+    where
+        'a: 'v,
+    {
+        self.root().encoding()
+    }
+
     /// The bytes of data that the column takes, without its directory entries and padding.
     fn size_in_bytes(&self) -> u64 {
         self.root().total_size()

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::arch::prefetch;
 use crate::bits::bit_width;
 use crate::bits::packed::{self, Packed};
 use crate::container::{Layout, Section};
@@ -107,6 +108,12 @@ impl<'a> PrefixTable<'a> {
     }
 }
 
+#[inline(always)]
+pub(super) fn prefetch_pattern(pattern: &[u8]) {
+    prefetch(pattern, 0);
+    prefetch(pattern, (pattern.len() as u64).saturating_sub(1));
+}
+
 /// One search of a batch.
 #[derive(Clone, Default)]
 pub(super) struct Search {
@@ -119,26 +126,33 @@ pub(super) struct Search {
 }
 
 /// Takes all steps of up to [`GROUP`] searches, in rounds. `prepare` sets a search's symbol and
-/// prefetches, `step` narrows all of them, and `found` gets each after every round.
+/// prefetches, and `found` gets it as it ends. Between rounds, `step_all` narrows all searches, or
+/// else `step` does each just before it is prepared, which spreads the prefetches out.
 #[inline(always)]
 pub(super) fn in_rounds(
     searches: &mut Vec<Search>,
     prepare: impl Fn(&mut Search),
-    mut step: impl FnMut(&mut [Search]),
-    mut found: impl FnMut(&Search),
+    step_all: impl Fn(&mut [Search]) -> bool,
+    step: impl Fn(u8, Range<u64>) -> Range<u64>,
+    mut found: impl FnMut(usize, Range<u64>),
 ) {
+    let mut have_stepped = true;
     while !searches.is_empty() {
         let mut kept = 0;
         for index in 0..searches.len() {
-            let mut search = searches[index].clone();
-            found(&search);
-            let goes_on = (search.left > 0) & (search.rows.start < search.rows.end);
-            search.left = search.left.saturating_sub(1);
-            prepare(&mut search);
-            searches[kept] = search;
-            kept += usize::from(goes_on);
+            let Search { slot, mut rows, left, symbol } = searches[index].clone();
+            if !have_stepped {
+                rows = step(symbol, rows);
+            }
+            if left == 0 || rows.start >= rows.end {
+                found(slot, rows);
+                continue;
+            }
+            searches[kept] = Search { slot, rows, left: left - 1, symbol };
+            prepare(&mut searches[kept]);
+            kept += 1;
         }
         searches.truncate(kept);
-        step(searches);
+        have_stepped = step_all(searches);
     }
 }

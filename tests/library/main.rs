@@ -2,6 +2,7 @@
 
 mod container;
 mod damaged_bytes;
+mod editable;
 mod kinds;
 mod specification;
 mod support;

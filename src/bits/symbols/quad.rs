@@ -3,9 +3,9 @@
 //! The counts are those before quad 128, so a rank reads two words of each plane, on its side of
 //! that anchor. The fourth count is what the other three leave. A quad takes 2.21 bits.
 
-use super::{Format, Line};
+use super::{EACH_BYTE, Format, Line, SymbolLines};
 use crate::arch::{Cpu, choose, scalar};
-use crate::bits::{mask_if, popcount};
+use crate::bits::{below, mask_if, popcount};
 use crate::container::Layout;
 
 const PER_LINE: usize = 232;
@@ -15,7 +15,6 @@ const LOW_PLANE: usize = 6;
 const HIGH_PLANE: usize = LOW_PLANE + PLANE_BYTES;
 /// The last two words of a plane start at this quad, and so overlap the first two.
 const UPPER_WINDOW: usize = PER_LINE - 128;
-const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
 
 /// For an offset, the quads of its window that lie between it and the anchor.
 static BETWEEN: [[u64; 2]; 256] = {
@@ -52,6 +51,21 @@ fn at_anchor(line: &Line, start: u64, symbol: u8) -> u64 {
     let three = word(line, 0) & ((1 << 48) - 1);
     let fourth = (start + ANCHOR as u64).wrapping_sub(three + (three >> 16) + (three >> 32));
     (three | fourth << 48) >> (16 * (symbol & 3)) & 0xffff
+}
+
+impl SymbolLines<'_, Quad> {
+    /// The rank of `symbol` at `position`, and its occurrences in the `width` quads from there on, if
+    /// those are few and in one line. That costs little more than one rank.
+    #[inline(always)]
+    pub fn rank_and_count(&self, symbol: u8, position: u64, width: u64) -> Option<(u64, u64)> {
+        let (place, offset) = (self.place(position / Quad::PER_LINE)?, position % Quad::PER_LINE);
+        if width > (Quad::PER_LINE - offset).min(56) {
+            return None;
+        }
+        let byte = (offset / 8).min(PLANE_BYTES as u64 - 8);
+        let ahead = matches(place.line, byte as usize, symbol) >> (offset - 8 * byte);
+        Some((place.rank::<Quad>(symbol, offset), popcount(below(ahead, width))))
+    }
 }
 
 impl Format for Quad {

@@ -3,8 +3,9 @@
 //! No trit is more than 14 bytes from an anchor, and tables count within a byte. A trit takes
 //! 1.83 bits.
 
-use super::{Format, Line};
-use crate::arch::Cpu;
+use super::{EACH_BYTE, Format, Line};
+use crate::arch::{Cpu, choose};
+use crate::bits::popcount;
 use crate::container::Layout;
 
 const HEADER: usize = 8;
@@ -17,16 +18,27 @@ struct ByteTables {
     trits: [[u8; 8]; 256],
     /// For `n` up to 5: the ones among the first `n` trits, and 256 times the twos.
     counts: [[u16; 256]; 8],
+    /// For each symbol: how often the byte has it, and where.
+    occurrences: [[u8; 256]; 4],
+    places: [[[u8; 8]; 256]; 4],
 }
 
 static TABLES: ByteTables = {
-    let mut tables = ByteTables { trits: [[0; 8]; 256], counts: [[0; 256]; 8] };
+    let mut tables = ByteTables {
+        trits: [[0; 8]; 256],
+        counts: [[0; 256]; 8],
+        occurrences: [[0; 256]; 4],
+        places: [[[0; 8]; 256]; 4],
+    };
     let mut byte = 0;
     while byte < 256 {
         let (mut rest, mut index) = (byte, 0);
         while index < 5 {
             tables.trits[byte][index] = (rest % 3) as u8;
             tables.counts[index + 1][byte] = tables.counts[index][byte] + [0, 1, 256][rest % 3];
+            tables.places[rest % 3][byte][tables.occurrences[rest % 3][byte] as usize] =
+                index as u8;
+            tables.occurrences[rest % 3][byte] += 1;
             (rest, index) = (rest / 3, index + 1);
         }
         byte += 1;
@@ -120,37 +132,43 @@ impl Format for Trit {
 
     #[inline(always)]
     fn select(_: impl Cpu, line: &Line, start: u64, symbol: u8, k: i64) -> Result<u64, i64> {
-        let in_byte =
-            |byte: usize| unpack(symbol, 5, TABLES.counts[5][usize::from(line[HEADER + byte])]);
         let [first, second] = [0, 1].map(|anchor| k - at_anchor(line, start, anchor, symbol));
-        let (mut byte, mut rest) =
-            if first <= -second { (ANCHORS[0], first) } else { (ANCHORS[1], second) };
-        // A pass without branches usually arrives, and then the loops below do nothing.
-        let (backward, distance) = (rest >> 63, rest ^ rest >> 63);
-        let (mut passed, mut steps, mut total) = (0, 0, 0);
-        for step in 0..QUARTER as i64 {
-            total += in_byte((byte as i64 + (step ^ backward)) as usize % (4 * QUARTER));
-            let is_passed =
-                crate::bits::mask_if(total <= distance && step + 1 < QUARTER as i64) as i64;
-            (passed, steps) = (passed.max(total & is_passed), steps - is_passed);
-        }
-        byte = (byte as i64 + (steps ^ backward)) as usize % (4 * QUARTER);
-        rest = if backward == 0 { rest - passed } else { rest + passed + in_byte(byte) };
-        while rest < 0 {
-            byte = byte.checked_sub(1).ok_or(rest)?;
-            rest += in_byte(byte);
-        }
-        while rest >= in_byte(byte) {
-            rest -= in_byte(byte);
-            byte += 1;
-            if byte == 4 * QUARTER {
-                return Err(rest);
+        let (occurrences, places) =
+            (&TABLES.occurrences[usize::from(symbol & 3)], &TABLES.places[usize::from(symbol & 3)]);
+        // The quarter on that side of the nearer anchor usually has it.
+        let mut quarter =
+            usize::from(first >= 0) + usize::from(first >= -second) + usize::from(second >= 0);
+        for _ in 0..2 {
+            let bytes: &[u8; QUARTER] =
+                line[HEADER + QUARTER * (quarter & 3)..].first_chunk().expect("within the line");
+            // Byte i of each half counts the occurrences before byte i of its seven.
+            let [low, high] = [0, 7].map(|start| {
+                let counts = (0..7).fold(0, |all, index| {
+                    all | u64::from(occurrences[usize::from(bytes[start + index])]) << (8 * index)
+                });
+                counts.wrapping_mul(EACH_BYTE) << 8
+            });
+            let (in_low, total) = (low >> 56, ((low >> 56) + (high >> 56)) as i64);
+            let rest = [first + total, first, second + total, second][quarter & 3];
+            if (0..total).contains(&rest) {
+                let (before, skipped) =
+                    choose(rest as u64, in_low, (high + in_low * EACH_BYTE, 7), (low, 0));
+                let reached = ((rest as u64 * EACH_BYTE) | EACH_BYTE << 7).wrapping_sub(before)
+                    & EACH_BYTE << 7;
+                let index = popcount(reached) - 1;
+                let (byte, rest) = (
+                    (skipped + index) as usize % QUARTER,
+                    rest as u64 - (before >> (8 * index) & 0xff),
+                );
+                return Ok(5 * (QUARTER * quarter + byte) as u64
+                    + u64::from(places[usize::from(bytes[byte])][rest as usize % 8]));
+            }
+            match quarter {
+                1 | 2 => quarter = 3 - quarter,
+                _ => return Err(if rest < 0 { rest } else { rest - total }),
             }
         }
-        let value = usize::from(line[HEADER + byte]);
-        let passed = (1..5)
-            .filter(|&trits| unpack(symbol, trits as i64, TABLES.counts[trits][value]) <= rest)
-            .count();
-        Ok((5 * byte + passed) as u64)
+        // Only damaged counts lead here.
+        Ok(0)
     }
 }

@@ -12,12 +12,14 @@ pub(crate) fn next_hash(hash: u64) -> u64 {
     hash.wrapping_mul(0xd134_2543_de82_ef95)
 }
 
+type Bumped = Vec<Vec<u64>>;
+
 /// Calls `place` with the hashes of each level, ordered at least as by `order`. It returns, in
 /// pieces, the next hashes of the keys that it bumps. The result is false if the levels run out.
 pub(crate) fn place_all(
     signatures: &[u64],
     order: fn(Vec<u64>) -> Result<Vec<u64>>,
-    place: &mut dyn FnMut(&[u64]) -> Result<Vec<Vec<u64>>>,
+    place: &mut dyn FnMut(&[u64]) -> Result<Bumped>,
 ) -> Result<bool> {
     let mut later = None;
     for _ in 0..MAX_LEVELS {

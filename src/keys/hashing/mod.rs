@@ -12,6 +12,8 @@ pub use key::{Key, KeyType};
 
 use crate::error::{Result, ensure_input, ensure_intact};
 
+type Answers = Vec<Option<u64>>;
+
 /// With more keys, most seeds would give two of them the same signature.
 pub(super) const MAX_KEYS: u64 = u32::MAX as u64;
 const MAX_FINGERPRINT_BITS: u32 = 32;
@@ -42,8 +44,8 @@ impl Hashing {
     pub fn batch<K: Key>(
         self,
         keys: &[K],
-        answers: &mut Vec<Option<u64>>,
-        answer: &dyn Fn(&[u64], &mut Vec<Option<u64>>),
+        answers: &mut Answers,
+        answer: &dyn Fn(&[u64], &mut Answers),
     ) {
         answers.clear();
         if K::TYPE != self.key_type {

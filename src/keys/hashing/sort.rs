@@ -97,7 +97,8 @@ fn sort_part(values: &mut [u64], shared: u32) {
     for start in &mut starts {
         total += std::mem::replace(start, total);
     }
-    for value in values.to_vec() {
+    let unsorted = values.to_vec();
+    for value in unsorted {
         let start = &mut starts[cell_of(value)];
         values[*start as usize] = value;
         *start += 1;

@@ -26,7 +26,7 @@ const ROWS: [&str; 16] = [
 pub enum SubsetEncoding {
     /// A bitvector for each of up to 16 symbols: 1.17 bits a symbol and set, and one cache miss a rank.
     Matrix,
-    /// For up to 4 symbols, where most sets have one member: 2.2 bits a set, and about 10 for each
+    /// For up to 4 symbols, where most sets have one member: 2.4 bits a set, and about 10 for each
     /// empty set and further member (Bille, Gørtz and Stordalen, 2023).
     Split,
     /// The members in a wavelet matrix, and where each set ends: for larger alphabets.

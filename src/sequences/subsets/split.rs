@@ -4,13 +4,16 @@ use super::ROWS;
 use crate::BitEncoding;
 use crate::arch::{Cpu, Word};
 use crate::bitmaps::{self, Encoded, Staged};
-use crate::bits::Bits;
+use crate::bits::packed::{self, Packed};
 use crate::bits::symbols::{self, Quad, SymbolLines};
+use crate::bits::{Bits, bit_width};
 use crate::container::Section;
 use crate::error::{Result, ensure_intact};
 use crate::ints::search::first_above;
 
-pub(super) const ROLES: [&str; 5] = ["least", "empty", ROWS[1], ROWS[2], ROWS[3]];
+pub(super) const ROLES: [&str; 6] = ["least", "empty", ROWS[1], ROWS[2], ROWS[3], "counts"];
+/// The sets between two entries of the counts.
+const STRETCH: u64 = 256;
 
 #[derive(Clone)]
 pub(super) struct Split<'a> {
@@ -19,15 +22,19 @@ pub(super) struct Split<'a> {
     /// For symbol 0, which is never a further member, the empty sets. For the others, the sets that
     /// have them beside a lesser one.
     exceptions: [Encoded<'a>; 4],
+    /// Their four ranks before each stretch. Few stretches have an exception, so this mostly suffices.
+    counts: Packed<'a>,
 }
 
 impl<'a> Split<'a> {
     /// `parts` are in the order of [`ROLES`], and of the right length.
     pub fn open(parts: &[Section<'a>]) -> Result<Self> {
+        parts[5].expect_len(4 * (parts[0].len() / STRETCH + 2))?;
         let open = |index: usize| Encoded::open(&parts[index]);
         Ok(Self {
             least: SymbolLines::open(&parts[0])?,
             exceptions: [open(1)?, open(2)?, open(3)?, open(4)?],
+            counts: Packed::open(&parts[5])?,
         })
     }
 
@@ -50,7 +57,22 @@ impl<'a> Split<'a> {
                 "an empty set or a further member contradicts the least member"
             );
         }
+        self.counts.check()?;
+        ensure_intact!(
+            self.counts.iter().eq(counts(self.least.len(), &self.exceptions)),
+            "its counts are wrong"
+        );
         Ok(())
+    }
+
+    /// Whether `position` is an exception for `symbol`, and how many come before it.
+    #[inline(always)]
+    fn exception(&self, cpu: impl Cpu, symbol: u8, position: u64) -> (bool, u64) {
+        let index = position / STRETCH * 4 + u64::from(symbol % 4);
+        match self.counts.get(index) {
+            before if before == self.counts.get(index + 4) => (false, before),
+            _ => self.exceptions[usize::from(symbol % 4)].get_rank(cpu, position),
+        }
     }
 
     pub fn total(&self, symbol: u8) -> u64 {
@@ -63,8 +85,7 @@ impl<'a> Split<'a> {
 
     #[inline(always)]
     pub fn has(&self, cpu: impl Cpu, symbol: u8, position: u64) -> bool {
-        (self.least.get(position) == symbol)
-            != self.exceptions[usize::from(symbol % 4)].get(cpu, position)
+        (self.least.get(position) == symbol) != self.exception(cpu, symbol, position).0
     }
 
     #[inline(always)]
@@ -74,21 +95,15 @@ impl<'a> Split<'a> {
 
     #[inline(always)]
     pub fn rank(&self, cpu: impl Cpu, symbol: u8, position: u64) -> u64 {
-        combined(
-            symbol,
-            self.least.rank(symbol, position),
-            self.exceptions[usize::from(symbol % 4)].rank1(cpu, position),
-        )
+        combined(symbol, self.least.rank(symbol, position), self.exception(cpu, symbol, position).1)
     }
 
     /// Whether the set at `position` has `symbol`, and the rank there.
     #[inline(always)]
     pub fn has_rank(&self, cpu: impl Cpu, symbol: u8, position: u64) -> (bool, u64) {
-        let (is_least, dense) =
-            (self.least.get(position) == symbol, self.least.rank(symbol, position));
-        let (is_exception, sparse) =
-            self.exceptions[usize::from(symbol % 4)].get_rank(cpu, position);
-        (is_least != is_exception, combined(symbol, dense, sparse))
+        let (dense, is_least) = self.least.rank_and_count(symbol, position, 1).unwrap_or_default();
+        let (is_exception, sparse) = self.exception(cpu, symbol, position);
+        ((is_least == 1) != is_exception, combined(symbol, dense, sparse))
     }
 
     /// A search over ranks, which usually takes a few.
@@ -113,6 +128,15 @@ fn combined(symbol: u8, dense: u64, sparse: u64) -> u64 {
         (dense.wrapping_sub(sparse), 0),
     )
     .0
+}
+
+fn counts<'e>(len: u64, exceptions: &'e [Encoded<'_>]) -> impl Iterator<Item = u64> + 'e {
+    let ranks = move |stretch: u64| {
+        exceptions
+            .iter()
+            .map(move |bits| bits.rank1(crate::arch::Portable, len.min(stretch * STRETCH)))
+    };
+    (0..len / STRETCH + 2).flat_map(ranks)
 }
 
 /// The sections of [`ROLES`], from at most four rows of `len` bits.
@@ -140,5 +164,8 @@ pub(super) fn encode(len: u64, mut rows: Vec<Vec<Word>>) -> Result<Vec<Section<'
     for row in rows {
         parts.push(bitmaps::build(Staged::from_words(row, len), BitEncoding::Sparse)?);
     }
+    let exceptions = parts[1..].iter().map(Encoded::open).collect::<Result<Vec<_>>>()?;
+    let counts: Vec<u64> = counts(len, &exceptions).collect();
+    parts.push(packed::build(&counts, bit_width(counts.iter().copied().max().unwrap_or(0)))?);
     Ok(parts)
 }

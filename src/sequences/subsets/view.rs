@@ -49,7 +49,7 @@ impl<'a> Structure<'a> for Subsets<'a> {
         ensure_intact!(symbols <= most, "it has {symbols} symbols");
         parts
             .iter()
-            .filter(|part| part.role() != "members")
+            .filter(|part| !matches!(part.role(), "members" | "counts"))
             .try_for_each(|part| part.expect_len(len))?;
         let store = match most {
             4 => Store::Split(Box::new(Split::open(&parts)?)),
@@ -132,7 +132,7 @@ impl Subsets<'_> {
                 Some(row) => row.get_rank(cpu, position),
                 None => (false, 0),
             },
-            Store::Split(split) => outlined!(cpu, split.has_rank(cpu, symbol, position)),
+            Store::Split(split) => split.has_rank(cpu, symbol, position),
             Store::Concat(_) => {
                 let [before, through] =
                     [position, position.wrapping_add(1)].map(|end| self.concat_rank(symbol, end));

@@ -27,11 +27,16 @@ pub(super) struct HuffmanTables<'a> {
 
 impl Codebook<'_> {
     #[inline(always)]
+    pub fn index_of(&self, cpu: impl Cpu, symbol: u64) -> Option<u64> {
+        match &self.alphabet {
+            Some(alphabet) => alphabet.index_of(cpu, symbol),
+            None => Some(symbol).filter(|&symbol| symbol <= self.greatest_index),
+        }
+    }
+
+    #[inline(always)]
     pub fn route(&self, cpu: impl Cpu, symbol: u64) -> Option<Route> {
-        let index = match &self.alphabet {
-            Some(alphabet) => alphabet.index_of(cpu, symbol)?,
-            None => Some(symbol).filter(|&symbol| symbol <= self.greatest_index)?,
-        };
+        let index = self.index_of(cpu, symbol)?;
         let Some(tables) = &self.huffman else {
             return Some(Route { code: index, depth: self.depth });
         };

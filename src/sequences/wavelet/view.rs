@@ -7,6 +7,7 @@ use super::decode::CHUNK;
 use super::level::{Level, Quads};
 use super::matrix::Matrix;
 use super::{build, huffman, level_role};
+use crate::BitVector;
 use crate::arch::{Path, Word, dispatch};
 use crate::bitmaps::Encoded;
 use crate::bits::packed::Packed;
@@ -181,6 +182,32 @@ impl Wavelet<'static> {
             |index| bytes[index as usize].into(),
             Some(encoding),
         )?)
+    }
+}
+
+/// What an editable matrix builds on.
+impl<'a> Wavelet<'a> {
+    /// The levels, unless they are four-way. A symbol's code in them is its index.
+    pub(crate) fn bit_levels(&self) -> Result<Option<Vec<BitVector<'a>>>> {
+        if self.encoding.digit_bits() > 1 && self.book.depth > 0 {
+            return Ok(None);
+        }
+        let children = self.section.children()?;
+        let level = |role: String| children.iter().find(|child| child.role() == role).cloned();
+        let levels = (0..self.book.depth as usize).map(level_role).filter_map(level);
+        levels.map(BitVector::from_section).collect::<Result<_>>().map(Some)
+    }
+
+    pub(crate) fn greatest_index(&self) -> u64 {
+        self.book.greatest_index
+    }
+
+    pub(crate) fn index_of(&self, symbol: u64) -> Option<u64> {
+        dispatch!(self.path, |cpu| self.book.index_of(cpu, symbol))
+    }
+
+    pub(crate) fn symbol_at_index(&self, index: u64) -> u64 {
+        dispatch!(self.path, |cpu| self.book.symbol(cpu, index))
     }
 }
 

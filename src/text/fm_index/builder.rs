@@ -22,6 +22,7 @@ pub struct FmIndexBuilder {
     pub(super) encoding: FmEncoding,
     sample_rate: Option<u64>,
     memory: Option<u64>,
+    pub(super) is_dna: Option<bool>,
     pub(super) records: RecordsBuilder,
     pub(super) text: Vec<u8>,
 }
@@ -41,6 +42,12 @@ impl FmIndexBuilder {
     /// extract. The default is 16 for `Fast` and 64 for `Compact`.
     pub fn sample_rate(self, rate: u64) -> Self {
         Self { sample_rate: Some(rate), ..self }
+    }
+
+    /// Says whether records are DNA, so that their letters do not decide. The shards of one collection
+    /// then agree.
+    pub fn dna(self, is_dna: bool) -> Self {
+        Self { is_dna: Some(is_dna), ..self }
     }
 
     /// Refuses a text as soon as it is too long to build in this much memory.

@@ -99,10 +99,15 @@ impl<'a> Bwt<'a> {
     }
 
     #[inline(always)]
-    fn stops_before(&self, row: u64) -> u64 {
+    fn stops_around(&self, row: u64) -> Range<u64> {
         let mut counts = self.stop_counts.reader(row >> self.shift);
-        let (before, after) = (counts.read(), counts.read());
-        if before == after { before } else { self.search_stops(row, before..after) }
+        counts.read()..counts.read()
+    }
+
+    #[inline(always)]
+    fn stops_before(&self, row: u64) -> u64 {
+        let stops = self.stops_around(row);
+        if stops.is_empty() { stops.start } else { self.search_stops(row, stops) }
     }
 
     #[cold]
@@ -123,15 +128,31 @@ impl<'a> Bwt<'a> {
     /// The row that `row` leads to, given the rank of `symbol` there.
     #[inline(always)]
     fn lower(&self, symbol: u8, row: u64, rank: u64) -> u64 {
+        self.first(symbol, self.stops_before(row)).wrapping_add(rank)
+    }
+
+    /// What a rank of `symbol` counts from, at a row that has `stops` before it.
+    #[inline(always)]
+    fn first(&self, symbol: u8, stops: u64) -> u64 {
         let first = self.firsts.get(usize::from(symbol)).map_or(0, |first| first.get());
-        first.wrapping_sub(self.stops_before(row) & mask_if(symbol == 0)).wrapping_add(rank)
+        first.wrapping_sub(stops & mask_if(symbol == 0))
     }
 
     /// The rows of `symbol` followed by what `rows` start with.
     #[inline(always)]
     pub fn narrow(&self, symbol: u8, Range { start, end }: Range<u64>) -> Range<u64> {
         let ranks = match &self.symbols {
-            Symbols::Quads(quads) => [quads.rank(symbol, start), quads.rank(symbol, end)],
+            Symbols::Quads(quads) => {
+                // After the first steps the rows are few, and hardly ever near a stop.
+                let (stops, is_one_stretch) =
+                    (self.stops_around(start), (start ^ end) >> self.shift == 0);
+                let few = quads.rank_and_count(symbol, start, end.wrapping_sub(start));
+                if let Some((rank, count)) = few.filter(|_| stops.is_empty() && is_one_stretch) {
+                    let first = self.first(symbol, stops.start).wrapping_add(rank);
+                    return first..first.wrapping_add(count);
+                }
+                [quads.rank(symbol, start), quads.rank(symbol, end)]
+            }
             Symbols::Wavelet(wavelet) => wavelet_ranks(wavelet, symbol, [start, end]),
         };
         self.lower(symbol, start, ranks[0])..self.lower(symbol, end, ranks[1])
@@ -144,14 +165,10 @@ impl<'a> Bwt<'a> {
         }
     }
 
+    /// Narrows all of `searches` if that is quicker than one by one, and says whether it has.
     #[inline(always)]
-    pub fn narrow_all(&self, searches: &mut [Search]) {
-        let Symbols::Wavelet(wavelet) = &self.symbols else {
-            for search in searches {
-                search.rows = self.narrow(search.symbol, search.rows.clone());
-            }
-            return;
-        };
+    pub fn narrow_all(&self, searches: &mut [Search]) -> bool {
+        let Symbols::Wavelet(wavelet) = &self.symbols else { return false };
         let both = |search: &Search| {
             [search.rows.start, search.rows.end].map(|row| (search.symbol.into(), row))
         };
@@ -161,6 +178,7 @@ impl<'a> Bwt<'a> {
             *rows = self.lower(*symbol, rows.start, ranks[0].unwrap_or(0))
                 ..self.lower(*symbol, rows.end, ranks[1].unwrap_or(0));
         }
+        true
     }
 
     #[inline(always)]

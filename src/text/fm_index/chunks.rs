@@ -44,7 +44,9 @@ impl FmIndex<'_> {
             (end.index, self.piece_ends.value_before(cpu, end).unwrap_or(0))
         });
         let mut position = range.start;
-        for (piece, piece_end) in (first..self.piece_ends.len()).zip(self.piece_ends.iter().skip(first as usize)) {
+        for (piece, piece_end) in
+            (first..self.piece_ends.len()).zip(self.piece_ends.iter().skip(first as usize))
+        {
             let (fill, end) = (self.fills.get(piece) as u8, piece_end.min(range.end));
             if fill != 0 && position < end {
                 run(position..end, fill);

@@ -29,13 +29,15 @@ struct Pieces {
     segments: Vec<[u64; 3]>,
 }
 
-fn alphabet_of(text: &[u8], records: &Records<'_>) -> Alphabet {
+fn alphabet_of(text: &[u8], records: &Records<'_>, is_dna: Option<bool>) -> Alphabet {
     let bases = || {
         text.iter().filter(|&&byte| matches!(byte & !32, b'A' | b'C' | b'G' | b'T' | b'N')).count()
     };
     match records.is_empty() {
         true => Alphabet::Bytes,
-        false if bases() >= text.len() - text.len() / 10 => Alphabet::Bases,
+        false if is_dna.unwrap_or_else(|| bases() >= text.len() - text.len() / 10) => {
+            Alphabet::Bases
+        }
         false => Alphabet::Letters,
     }
 }
@@ -236,10 +238,10 @@ pub(super) fn build(builder: FmIndexBuilder) -> Result<FmIndex<'static>> {
 }
 
 fn build_with(builder: FmIndexBuilder, is_wide: bool) -> Result<FmIndex<'static>> {
-    let (rate, FmIndexBuilder { encoding, records, text, .. }) = (builder.rate(), builder);
+    let (rate, FmIndexBuilder { encoding, records, text, is_dna, .. }) = (builder.rate(), builder);
     let (len, records) = (records.letters, records.finish()?);
     let names = Records::open(&records, len)?;
-    let alphabet = alphabet_of(&text, &names);
+    let alphabet = alphabet_of(&text, &names, is_dna);
     let lower_case = lower_case(&text, alphabet)?;
     let mut pieces = Pieces::cut(text, &names, alphabet)?;
     let (symbols, tasks) = transform(&pieces, (alphabet, rate), is_wide)?;

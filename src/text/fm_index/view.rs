@@ -28,6 +28,8 @@ const ROLES: [&str; 9] = [
 ];
 /// Rows that look for their samples together.
 const LOCATED_AT_ONCE: usize = 128;
+/// So many rows nearly always lie in one line.
+const FEW_ROWS: u64 = 16;
 
 /// A full-text index that counts and locates any pattern, and gives the text back.
 ///
@@ -271,6 +273,7 @@ impl<'a> FmIndex<'a> {
         answers: &mut [Range<u64>],
     ) {
         dispatch!(self.path, |_| {
+            patterns.iter().for_each(|pattern| narrowing::prefetch_pattern(pattern));
             let mut beginnings = [None; GROUP];
             for (beginning, pattern) in beginnings.iter_mut().zip(patterns) {
                 *beginning = self.begin(pattern);
@@ -291,14 +294,17 @@ impl<'a> FmIndex<'a> {
                     let byte = patterns[search.slot % GROUP].get(search.left).copied().unwrap_or(0);
                     search.symbol = self.alphabet.symbol(byte).unwrap_or(0);
                     self.bwt.prefetch(search.rows.start);
-                    self.bwt.prefetch(search.rows.end);
+                    if search.rows.end - search.rows.start > FEW_ROWS {
+                        self.bwt.prefetch(search.rows.end);
+                    }
                 },
                 #[inline(always)]
                 |searches| self.bwt.narrow_all(searches),
                 #[inline(always)]
-                |search| answers[search.slot] = search.rows.clone(),
+                |symbol, rows| self.bwt.narrow(symbol, rows),
+                #[inline(always)]
+                |slot, rows| answers[slot] = self.bounded(rows),
             );
-            answers.iter_mut().for_each(|rows| *rows = self.bounded(rows.clone()));
         });
     }
 

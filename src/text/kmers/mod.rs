@@ -29,7 +29,7 @@ pub enum KmerEncoding {
     /// About 5.1 bits a k-mer, and one cache line a step.
     #[default]
     Fast,
-    /// About 2.8 bits a k-mer of a genome, and two to three times the time.
+    /// About 2.7 bits a k-mer of one genome, and more where many differ. A batch takes up to twice as long.
     Compact,
 }
 

@@ -191,15 +191,11 @@ impl Kmers<'_> {
                 search.symbol = bytes[search.slot % GROUP][index / 4 % 16] >> (2 * (index % 4)) & 3;
                 self.transform.sets.prefetch(search.symbol, search.rows.start);
             },
+            |_| false,
             #[inline(always)]
-            |searches| {
-                for search in searches {
-                    search.rows = self.transform.narrow(cpu, search.symbol, search.rows.clone());
-                }
-            },
+            |base, rows| self.transform.narrow(cpu, base, rows),
             #[inline(always)]
-            |search| rows[search.slot] =
-                (search.rows.start < search.rows.end).then_some(search.rows.start),
+            |slot, found| rows[slot] = (found.start < found.end).then_some(found.start),
         ));
     }
 
@@ -224,6 +220,7 @@ impl Kmers<'_> {
         answers.clear();
         let (mut searches, mut forms) = (Vec::with_capacity(GROUP), Vec::with_capacity(GROUP));
         for kmers in kmers.chunks(GROUP) {
+            kmers.iter().for_each(|kmer| narrowing::prefetch_pattern(kmer.as_ref()));
             forms.clear();
             forms.extend(kmers.iter().map(|kmer| self.numbered_form(kmer.as_ref())));
             let start = answers.len();

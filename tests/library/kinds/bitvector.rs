@@ -34,6 +34,7 @@ pub const SUBJECT: Subject = Subject {
             Some(section) => agree(&view, &decode(section), Expect::Right),
             None => agree(&view, &[true, false].repeat(20), Expect::Anything),
         }
+        crate::editable::edit_any_bits(view);
         Ok(())
     },
 };

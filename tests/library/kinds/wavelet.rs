@@ -55,6 +55,7 @@ pub const SUBJECT: Subject = Subject {
                 20,
             ),
         }
+        crate::editable::edit_any_symbols(view);
         Ok(())
     },
 };

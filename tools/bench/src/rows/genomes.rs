@@ -39,7 +39,7 @@ fn ours(sequences: &[Vec<u8>], encoding: FmEncoding) -> FmIndex<'static> {
     builder.finish().unwrap()
 }
 
-/// The options are those with which it takes about the space of sfmt.
+/// It gets sfmt's sample rate, and a table with which it takes a little more than sfmt's space.
 fn theirs(sequences: &[Vec<u8>], depth: usize) -> genedex::FmIndex<i32> {
     let letters = |sequence: &Vec<u8>| {
         sequence
@@ -48,7 +48,7 @@ fn theirs(sequences: &[Vec<u8>], depth: usize) -> genedex::FmIndex<i32> {
             .collect::<Vec<_>>()
     };
     let options =
-        FmIndexConfig::<i32>::new().suffix_array_sampling_rate(12).lookup_table_depth(depth);
+        FmIndexConfig::<i32>::new().suffix_array_sampling_rate(16).lookup_table_depth(depth);
     options.construct_index(sequences.iter().map(letters), alphabet::ascii_dna_with_n())
 }
 

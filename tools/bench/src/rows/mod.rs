@@ -6,6 +6,8 @@ mod bits;
 mod compressed_bits;
 #[cfg(feature = "container")]
 mod container;
+#[cfg(feature = "editable")]
+mod editable;
 #[cfg(feature = "ints")]
 mod elias_fano;
 #[cfg(feature = "genomes")]
@@ -71,6 +73,8 @@ pub fn run_all(bench: &mut Bench) {
     graphs::run(bench);
     #[cfg(feature = "genomes")]
     genomes::run(bench);
+    #[cfg(feature = "editable")]
+    editable::run(bench);
 }
 
 /// The name of sfmt's contender in an encoding.

@@ -1,0 +1,238 @@
+//! The public editable bitvector.
+
+use std::fmt;
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::node::{Found, Node};
+use super::source::Source;
+use super::{Counts, Edit, Stretch};
+use crate::arch::{Path, dispatch};
+use crate::bitmaps::check_room;
+use crate::error::{Result, ensure_input};
+use crate::{BitEncoding, BitVector, BitVectorBuilder};
+
+/// Bits with rank and select that can be inserted, deleted and changed, all in logarithmic time.
+///
+/// It starts empty, or from a [`BitVector`] of any encoding without copying or reading it. The first
+/// edit of a region copies about 2048 bits, so memory grows with the edits. When all bits have been
+/// copied they take about 1.1 bits each, and much less where ones or zeros are rare.
+///
+/// A clone is a *version*. It takes constant time and shares all memory; an edit then copies the few
+/// kilobytes on its own path, once. Versions are independent, and can be read from any thread.
+///
+/// ```
+/// use sfmt::{BitVector, EditableBitVector};
+///
+/// let column = BitVector::from_positions(&[1, 4], 1_000_000)?; // or that of a mapped file
+/// let mut deleted = EditableBitVector::from(column);
+/// let yesterday = deleted.clone();
+/// deleted.set(7, true)?;
+/// deleted.insert(0, false)?;
+/// assert_eq!((deleted.select1(2), yesterday.select1(2)), (Some(8), None));
+///
+/// let column = deleted.to_column(None)?; // for `Writer::add`
+/// assert!(column.ones().eq([2, 5, 8]));
+/// # Ok::<(), sfmt::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct EditableBitVector<'a> {
+    pub(super) root: Arc<Node>,
+    source: Source<'a>,
+    path: Path,
+}
+
+impl<'a> From<BitVector<'a>> for EditableBitVector<'a> {
+    fn from(bits: BitVector<'a>) -> Self {
+        let counts = Counts { len: bits.len(), ones: bits.count_ones() };
+        Self::over(Source(Some(Arc::new(bits))), counts)
+    }
+}
+
+impl Default for EditableBitVector<'_> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl fmt::Debug for EditableBitVector<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("EditableBitVector").field("len", &self.len()).finish_non_exhaustive()
+    }
+}
+
+/// Fails unless `position` is that of one of `len` items, or with `or_end`, the end.
+pub(super) fn check_position(position: u64, len: u64, or_end: bool) -> Result<()> {
+    ensure_input!(
+        position < len || (or_end && position == len),
+        "position {position} is past the end; the length is {len}"
+    );
+    Ok(())
+}
+
+impl<'a> EditableBitVector<'a> {
+    fn over(source: Source<'a>, counts: Counts) -> Self {
+        Self { root: Node::untouched(counts), source, path: Path::current() }
+    }
+
+    /// No bits.
+    pub fn new() -> Self {
+        Self::over(Source::default(), Counts::default())
+    }
+
+    /// `len` zeros, fewer than 2^63, which take no memory.
+    pub fn zeros(len: u64) -> Result<Self> {
+        check_room(None, 0, len)?;
+        Ok(Self::over(Source::default(), Counts { len, ones: 0 }))
+    }
+
+    /// The number of bits.
+    #[inline]
+    pub fn len(&self) -> u64 {
+        self.root.total().len
+    }
+
+    /// Whether [`len`](Self::len) is 0.
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// The number of ones.
+    #[inline]
+    pub fn count_ones(&self) -> u64 {
+        self.root.total().ones
+    }
+
+    /// The number of zeros.
+    #[inline]
+    pub fn count_zeros(&self) -> u64 {
+        self.root.total().of(false)
+    }
+
+    #[inline(always)]
+    fn leaf_at(&self, position: u64) -> Found<'_> {
+        self.root.find(position, |counts| counts.len)
+    }
+
+    /// The bit at `position`.
+    pub fn get(&self, position: u64) -> Option<bool> {
+        if position >= self.len() {
+            return None;
+        }
+        Some(dispatch!(self.path, |_| {
+            let Found { leaf, before, counts } = self.leaf_at(position);
+            leaf.get(&self.source, counts, position - before.len)
+        }))
+    }
+
+    /// The number of ones in `0..position`, for a position up to the length.
+    pub fn rank1(&self, position: u64) -> Option<u64> {
+        if position > self.len() {
+            return None;
+        }
+        Some(dispatch!(self.path, |_| {
+            let Found { leaf, before, counts } = self.leaf_at(position);
+            before.ones + leaf.rank1(&self.source, counts, position - before.len)
+        }))
+    }
+
+    /// The number of zeros in `0..position`, for a position up to the length.
+    pub fn rank0(&self, position: u64) -> Option<u64> {
+        self.rank1(position).map(|ones| position - ones)
+    }
+
+    fn select<const ONES: bool>(&self, k: u64) -> Option<u64> {
+        if k >= self.root.total().of(ONES) {
+            return None;
+        }
+        Some(dispatch!(self.path, |cpu| {
+            let Found { leaf, before, counts } = self.root.find(k, |counts| counts.of(ONES));
+            before.len + leaf.select::<ONES>(cpu, &self.source, counts, k - before.of(ONES))
+        }))
+    }
+
+    /// The position of one number `k`, counting from 0.
+    pub fn select1(&self, k: u64) -> Option<u64> {
+        self.select::<true>(k)
+    }
+
+    /// The position of zero number `k`, counting from 0.
+    pub fn select0(&self, k: u64) -> Option<u64> {
+        self.select::<false>(k)
+    }
+
+    /// The bits of `range`, which exist, each stretch with its position.
+    pub(super) fn stretches(
+        &self,
+        range: Range<u64>,
+    ) -> impl Iterator<Item = (u64, Stretch)> + use<'_, 'a> {
+        let (mut position, mut found) = (range.start, self.leaf_at(range.start));
+        std::iter::from_fn(move || {
+            if position >= range.end {
+                return None;
+            }
+            if position - found.before.len == found.counts.len {
+                found = self.leaf_at(position);
+            }
+            let stretch =
+                found.leaf.stretch(&self.source, found.counts, position - found.before.len);
+            let (start, stretch) = (position, stretch.cut_to(range.end - position));
+            position += stretch.len;
+            Some((start, stretch))
+        })
+    }
+
+    /// The positions of the ones, in order.
+    pub fn ones(&self) -> impl Iterator<Item = u64> + use<'_, 'a> {
+        let all = self.stretches(0..self.len());
+        all.flat_map(|(start, stretch)| stretch.ones().map(move |offset| start + offset))
+    }
+
+    fn edit(&mut self, position: u64, edit: Edit) -> Result<bool> {
+        check_position(position, self.len(), matches!(edit, Edit::Insert(_)))?;
+        let (root, source) = (&mut self.root, &self.source);
+        Ok(dispatch!(self.path, |cpu| Node::edit_root(root, cpu, source, position, edit)))
+    }
+
+    /// Inserts `bit` before `position`, which may be the length.
+    pub fn insert(&mut self, position: u64, bit: bool) -> Result<()> {
+        check_room(None, self.len(), 1)?;
+        self.edit(position, Edit::Insert(bit)).map(drop)
+    }
+
+    /// Appends `bit`.
+    pub fn push(&mut self, bit: bool) -> Result<()> {
+        self.insert(self.len(), bit)
+    }
+
+    /// Removes the bit at `position`, and returns it.
+    pub fn delete(&mut self, position: u64) -> Result<bool> {
+        self.edit(position, Edit::Delete)
+    }
+
+    /// Inverts the bit at `position`, and returns what it was.
+    pub fn flip(&mut self, position: u64) -> Result<bool> {
+        self.edit(position, Edit::Flip)
+    }
+
+    /// Makes the bit at `position` `bit`, and returns what it was.
+    pub fn set(&mut self, position: u64, bit: bool) -> Result<bool> {
+        if self.get(position) == Some(bit) { Ok(bit) } else { self.flip(position) }
+    }
+
+    /// This version as a column: the very bytes that a [`BitVectorBuilder`] makes of these bits, in
+    /// its time and memory. Without an `encoding`, that picks one.
+    pub fn to_column(&self, encoding: Option<BitEncoding>) -> Result<BitVector<'static>> {
+        check_room(encoding, 0, self.len())?;
+        let mut builder =
+            encoding.into_iter().fold(BitVectorBuilder::new(), BitVectorBuilder::encoding);
+        for (_, Stretch { word, len }) in self.stretches(0..self.len()) {
+            match len {
+                ..=64 => builder.push_words(&[word], len)?,
+                _ => builder.push_run(word != 0, len)?,
+            }
+        }
+        builder.finish()
+    }
+}

@@ -1,0 +1,161 @@
+//! Editable bitvectors against a chained rank on a static one, and the memory of their versions.
+
+use std::cell::RefCell;
+
+use rand::Rng;
+use rand::seq::SliceRandom;
+use sfmt::{BitEncoding, EditableBitVector, EditableWavelet, Wavelet, WaveletEncoding};
+
+use super::UNTARGETED_JOB;
+use super::bits::our_bits;
+use crate::data;
+use crate::harness::{Bench, Contender, Mode, Race, Side};
+
+const LEN: u64 = 1 << 30;
+/// More than a race deletes.
+const SPARE: u64 = 1 << 23;
+
+pub fn run(bench: &mut Bench) {
+    bits(bench, 0.5);
+    bits(bench, 0.001);
+    sequence(bench);
+}
+
+/// What `make` leaves allocated, with the allocator's own overhead.
+fn allocated<T>(make: impl FnOnce() -> T) -> (T, u64) {
+    let in_use = || {
+        // SAFETY: it takes no argument, and only reads glibc's statistics.
+        let statistics = unsafe { libc::mallinfo2() };
+        (statistics.uordblks + statistics.hblkhd) as u64
+    };
+    let (before, made) = (in_use(), make());
+    (made, in_use() - before)
+}
+
+/// The same bits after edits all over, in random order, so that none is left in the mapping.
+fn all_copied(mut bits: EditableBitVector<'static>) -> EditableBitVector<'static> {
+    let mut positions: Vec<u64> = (0..LEN).step_by(1000).collect();
+    positions.shuffle(&mut data::random());
+    for position in positions {
+        bits.insert(position, false).and_then(|()| bits.delete(position)).unwrap();
+    }
+    bits
+}
+
+fn bits(bench: &mut Bench, density: f64) {
+    let title = |work| format!("editable {work}, 2^30 bits, density {density}");
+    let works = ["get", "rank", "select", "flip", "insert", "delete"];
+    if !works.iter().chain(&["40 versions", "writing back"]).any(|work| bench.wants(&title(work))) {
+        return;
+    }
+    let column = &our_bits(&data::uniform_bits(LEN, density), BitEncoding::Interleaved);
+    let (bits, bytes) = allocated(|| all_copied(column.clone().into()));
+
+    let (versions, more) = allocated(|| {
+        let (mut random, mut latest) = (data::random(), bits.clone());
+        let mut next = || {
+            for edit in 0..100 {
+                let position = random.random_range(0..LEN - SPARE);
+                match edit % 3 {
+                    0 => latest.insert(position, true).unwrap(),
+                    1 => _ = latest.delete(position).unwrap(),
+                    _ => _ = latest.flip(position).unwrap(),
+                }
+            }
+            latest.clone()
+        };
+        (1..40).map(|_| next()).collect::<Vec<_>>()
+    });
+    if bench.is_main() && bench.wants(&title("40 versions")) {
+        println!(
+            "\n{}: {:.3} times the memory of one",
+            title("40 versions"),
+            1.0 + more as f64 / bytes as f64
+        );
+    }
+    drop(versions);
+
+    let writing = Contender::whole(Side::Ours, "sfmt", bytes, || {
+        bits.to_column(Some(BitEncoding::Interleaved)).unwrap().len()
+    });
+    bench.race(
+        &Race {
+            rounds: 3,
+            ..Race::whole(&title("writing back"), LEN, UNTARGETED_JOB).of_jobs(LEN as usize / 64)
+        },
+        vec![writing],
+        [],
+    );
+
+    let (ones, bits) = (bits.count_ones(), &RefCell::new(bits));
+    for work in works {
+        let ours = |query: &'static dyn Fn(&mut EditableBitVector<'_>, u64, u64) -> u64| {
+            Contender::new(Side::Ours, "sfmt", bytes, move |at| {
+                query(&mut bits.borrow_mut(), at, ones)
+            })
+        };
+        let (ours, target) = match work {
+            "get" => (ours(&|bits, at, _| bits.get(at).unwrap().into()), 4.0),
+            "rank" => (ours(&|bits, at, _| bits.rank1(at).unwrap()), 4.0),
+            "select" => (ours(&|bits, at, ones| bits.select1((at * ones) >> 30).unwrap()), 4.0),
+            // Two flips count as one, since single ones would change the density.
+            "flip" => (
+                ours(&|bits, at, _| bits.flip(at).and_then(|_| bits.flip(at)).unwrap().into()),
+                8.0,
+            ),
+            "insert" => (
+                ours(&|bits, at, ones| {
+                    bits.insert(at, at.wrapping_mul(0x9e37_79b9) % LEN < ones)
+                        .map(|()| bits.count_ones())
+                        .unwrap()
+                }),
+                8.0,
+            ),
+            _ => (ours(&|bits, at, _| bits.delete(at).unwrap().into()), 8.0),
+        };
+        let rank = bench.peer("static rank", || ());
+        let rank = rank.enter(|name, ()| {
+            Contender::new(Side::Peer, name, 0, |at| column.rank1(at).unwrap_or(0))
+        });
+        let targets = [(Mode::Chain, Some(target))];
+        let race = Race {
+            compares_answers: false,
+            ..Race::queries(&title(work), LEN, LEN - SPARE, &targets).slow()
+        };
+        bench.race(&race, vec![ours], [rank]);
+    }
+}
+
+fn sequence(bench: &mut Bench) {
+    let titles =
+        ["get", "rank", "set"].map(|work| (work, format!("editable sequence {work}, GCIDE")));
+    let Some(text) = titles
+        .iter()
+        .any(|(_, title)| bench.wants(title))
+        .then(|| data::corpus("gcide.txt"))
+        .flatten()
+    else {
+        return;
+    };
+    let (len, text) = (text.len() as u64, &text);
+    let column = data::mapped(Wavelet::from_bytes(text, WaveletEncoding::Binary).unwrap());
+    let (symbols, bytes) = allocated(|| {
+        let mut symbols = EditableWavelet::try_from(column.clone()).unwrap();
+        (0..len).step_by(200).for_each(|at| _ = symbols.set(at, text[at as usize].into()).unwrap());
+        symbols
+    });
+    let symbols = &RefCell::new(symbols);
+    for (work, title) in titles {
+        let query = move |at: u64| match (work, text[(at * 31 % 4096) as usize].into()) {
+            ("get", _) => symbols.borrow().get(at).unwrap(),
+            ("rank", symbol) => symbols.borrow().rank(symbol, at).unwrap(),
+            (_, symbol) => symbols.borrow_mut().set(at, symbol).unwrap(),
+        };
+        let race = Race {
+            queries_per_round: 1 << 13,
+            compares_answers: false,
+            ..Race::queries(&title, len, len, &[(Mode::Chain, None)])
+        };
+        bench.race(&race, vec![Contender::new(Side::Ours, "sfmt", bytes, query)], []);
+    }
+}
