@@ -2,7 +2,7 @@
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use crate::commands::{build, dump, inspect, pack, query, validate};
+use crate::commands::{build, dump, edit, inspect, pack, query, validate};
 use crate::{kinds, terminal};
 
 const EXIT_STATUS: &str = "Exit status: 0 done; 1 damaged file or bad input; 2 wrong usage; 3 the file needs a newer sfmt; \
@@ -38,6 +38,9 @@ pub enum Command {
     Validate(validate::Args),
     /// Copy the columns of several files into one
     Pack(pack::Args),
+    /// Apply edits from standard input to a bitvector or wavelet column
+    #[command(after_help = edit::HELP)]
+    Edit(edit::Args),
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
 }
@@ -58,7 +61,7 @@ impl Cli {
             .mut_subcommand("dump", |dump| dump.after_help(kinds::dump_help()))
     }
 
-    pub fn from_command_line() -> Self {
+    pub fn from_command_line(words: Vec<std::ffi::OsString>) -> Self {
         let wanted = std::env::var("SFMT_CPU").unwrap_or_default();
         if !wanted.is_empty() && wanted != sfmt::cpu_path() {
             terminal::note(format_args!(
@@ -66,7 +69,7 @@ impl Cli {
                 sfmt::cpu_path()
             ));
         }
-        Self::from_arg_matches(&Self::definition().get_matches())
+        Self::from_arg_matches(&Self::definition().get_matches_from(words))
             .unwrap_or_else(|error| error.exit())
     }
 }

@@ -2,7 +2,6 @@
 
 use std::fmt::Display;
 use std::io;
-use std::process::ExitCode;
 
 use sfmt::ErrorKind;
 
@@ -76,11 +75,11 @@ impl Failure {
         self.message.as_deref().unwrap_or_default()
     }
 
-    pub fn report(&self) -> ExitCode {
+    pub fn report(&self) -> u8 {
         if let Some(message) = &self.message {
             terminal::note(message);
         }
-        ExitCode::from(self.status as u8)
+        self.status as u8
     }
 }
 

@@ -3,7 +3,7 @@
 use std::io;
 use std::path::Path;
 
-use sfmt::{Access, Check, File, StoredColumn, Writer};
+use sfmt::{Access, Check, File, Metadata, StoredColumn, Writer};
 
 use crate::failure::{Failure, InFile, Result};
 use crate::output::Output;
@@ -104,6 +104,12 @@ impl NewFile {
             return Ok(Self { writer: Writer::new(io::stdout()), name });
         }
         Ok(Self { writer: Writer::create(path).in_file(&name)?, name })
+    }
+
+    /// Takes over the metadata and some columns of an older file.
+    pub fn carry_over(&mut self, metadata: &Metadata, columns: &[StoredColumn<'_>]) -> Result<()> {
+        self.writer.set_metadata(metadata).in_file(&self.name)?;
+        columns.iter().try_for_each(|column| self.writer.copy(column)).in_file(&self.name)
     }
 
     /// Returns the size of the file.

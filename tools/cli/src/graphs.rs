@@ -80,12 +80,13 @@ pub fn read(
     })
 }
 
-type Renumbered<K> = sfmt::Result<(K, NodeIds<'static>)>;
+type Build<T> = fn(Edges) -> sfmt::Result<T>;
 
 /// Reads the edges and builds a column of them. `edge_count` says how many it kept.
 pub fn build<K>(
     args: &build::Args,
-    (with_ids, renumbered): (fn(Edges) -> sfmt::Result<K>, fn(Edges) -> Renumbered<K>),
+    with_ids: Build<K>,
+    renumbered: Build<(K, NodeIds<'static>)>,
     edge_count: impl FnOnce(&K) -> u64,
 ) -> Result<K> {
     let (mut edges, mut pushed, name) = (Edges::new(), 0, args.inputs().names());

@@ -1,5 +1,6 @@
 //! Standard error: notes, progress bars, and users' text made harmless.
 
+use std::cell::RefCell;
 use std::fmt::Display;
 use std::io::{self, Write};
 use std::sync::LazyLock;
@@ -11,6 +12,17 @@ use indicatif::{MultiProgress, ProgressBar, ProgressDrawTarget, ProgressFinish, 
 static QUIET: AtomicBool = AtomicBool::new(false);
 /// Draws only if standard error is a terminal.
 static BARS: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);
+
+thread_local! {
+    /// While it is there, it takes this thread's notes.
+    static COLLECTED: RefCell<Option<Vec<String>>> = const { RefCell::new(None) };
+}
+
+/// Runs `job`, and returns its notes instead of printing them.
+pub fn collecting_notes<T>(job: impl FnOnce() -> T) -> (T, Vec<String>) {
+    let (outer, outcome) = (COLLECTED.replace(Some(Vec::new())), job());
+    (outcome, COLLECTED.replace(outer).unwrap_or_default())
+}
 
 pub fn set_quiet(quiet: bool) {
     QUIET.store(quiet, Ordering::Relaxed);
@@ -26,7 +38,10 @@ fn print_line(line: &str) {
 
 /// An error, or something that the user should know, such as a skipped header.
 pub fn note(message: impl Display) {
-    print_line(&format!("sfmt: {message}"));
+    COLLECTED.with_borrow_mut(|collected| match collected {
+        Some(notes) => notes.push(escaped(&message.to_string())),
+        None => print_line(&format!("sfmt: {message}")),
+    });
 }
 
 /// The line that a job ends with.

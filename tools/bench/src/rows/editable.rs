@@ -43,7 +43,7 @@ fn all_copied(mut bits: EditableBitVector<'static>) -> EditableBitVector<'static
 }
 
 fn bits(bench: &mut Bench, density: f64) {
-    let title = |work| format!("editable {work}, 2^30 bits, density {density}");
+    let title = |work: &str| format!("editable {work}, 2^30 bits, density {density}");
     let works = ["get", "rank", "select", "flip", "insert", "delete"];
     if !works.iter().chain(&["40 versions", "writing back"]).any(|work| bench.wants(&title(work))) {
         return;

@@ -84,6 +84,10 @@ pub struct Args {
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..=4096), help_heading = "Options of some kinds")]
     pub sample_rate: Option<u64>,
 
+    /// Whether records are DNA, where only A, C, G and T match [default: if 90% of their letters are those or N]
+    #[arg(long, value_name = "true|false", help_heading = "Options of some kinds")]
+    pub dna: Option<bool>,
+
     /// The length of the k-mers
     #[arg(short, value_parser = clap::value_parser!(u32).range(1..=63), help_heading = "Options of some kinds")]
     pub k: Option<u32>,
@@ -151,6 +155,7 @@ impl Args {
             ("--length", self.length.is_some()),
             ("--sort", self.sort),
             ("--sample-rate", self.sample_rate.is_some()),
+            ("--dna", self.dna.is_some()),
             ("-k", self.k.is_some()),
             ("--forward", self.forward),
             ("--tokenizer", self.tokenizer.is_some()),
@@ -231,8 +236,7 @@ pub fn run_as<K: Kind>(args: &Args) -> Result<()> {
     let (mut file_metadata, kept) = carried_over(args)?;
     file_metadata.extend(args.file_meta.iter().cloned());
     let spinner = terminal::spinner("writing");
-    new.writer.set_metadata(&file_metadata).in_file(&new.name)?;
-    kept.iter().try_for_each(|column| new.writer.copy(column)).in_file(&new.name)?;
+    new.carry_over(&file_metadata, &kept)?;
     new.writer
         .add_with_metadata(args.column_name(), &column, &args.meta.iter().cloned().collect())
         .in_file(&new.name)?;

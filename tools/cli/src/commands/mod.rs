@@ -3,6 +3,7 @@
 pub mod build;
 pub mod completions;
 pub mod dump;
+pub mod edit;
 pub mod inspect;
 pub mod pack;
 pub mod query;

@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 use serde_json::{Value, json};
 use sfmt::{Access, Check};
 
+use crate::dataset;
 use crate::failure::{Failure, Result, Status};
-use crate::files::{self, Reading};
+use crate::files::{self, OpenFile, Reading};
 use crate::output::Output;
 use crate::terminal::{self, escaped};
 
@@ -20,7 +21,7 @@ const VERDICTS: [(Status, &str); 4] = [
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// The sfmt files; `-` is standard input
+    /// The sfmt files, or folders of shards with a manifest; `-` is standard input
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
 
@@ -65,10 +66,26 @@ pub fn run(args: &Args) -> Result<()> {
 }
 
 fn problems_of(args: &Args, path: &Path) -> Vec<Problem> {
-    let file = match args.reading.open(path, Access::Mapped) {
-        Ok(file) => file,
-        Err(failure) => return vec![Problem { column: None, failure }],
+    let or_failure = |found: Result<Vec<Problem>>| {
+        found.unwrap_or_else(|failure| vec![Problem { column: None, failure }])
     };
+    if !dataset::is_dataset(path) {
+        return or_failure(
+            args.reading.open(path, Access::Mapped).map(|file| problems_in(args, &file)),
+        );
+    }
+    let of_shard = |shard: &dataset::Shard| {
+        let file =
+            shard.check_bytes().and_then(|()| args.reading.open(&shard.path, Access::Mapped))?;
+        shard.check_column(&file).map(|()| problems_in(args, &file))
+    };
+    or_failure(
+        dataset::shards(path)
+            .map(|shards| shards.iter().map(of_shard).flat_map(or_failure).collect()),
+    )
+}
+
+fn problems_in(args: &Args, file: &OpenFile) -> Vec<Problem> {
     let report = file.validate(if args.quick { Check::Quick } else { Check::Full });
     let problem = |error: &sfmt::Error| Problem {
         column: error.column().map(str::to_owned),

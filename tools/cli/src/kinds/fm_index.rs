@@ -51,7 +51,7 @@ impl Kind for FmIndex<'static> {
         encodings: &["fast", "compact"],
         from: TEXT_FORMATS,
         to: DUMP_FORMATS,
-        options: &["--sample-rate", "--memory"],
+        options: &["--sample-rate", "--dna", "--memory"],
     };
 
     const OPERATIONS: &[Operation<Self>] = &[
@@ -84,6 +84,7 @@ impl Kind for FmIndex<'static> {
             .sample_rate
             .into_iter()
             .fold(FmIndexBuilder::new().encoding(encoding), FmIndexBuilder::sample_rate);
+        let builder = args.dna.into_iter().fold(builder, FmIndexBuilder::dna);
         let mut builder =
             args.memory.or_else(available_memory).into_iter().fold(builder, FmIndexBuilder::memory);
         texts::read(&args.inputs(), |header, bytes| match header {

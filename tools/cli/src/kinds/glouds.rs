@@ -75,7 +75,7 @@ impl Kind for Glouds<'static> {
     }
 
     fn build(args: &build::Args) -> Result<Self> {
-        graphs::build(args, (Glouds::build, Glouds::build_renumbered), Glouds::edge_count)
+        graphs::build(args, Glouds::build, Glouds::build_renumbered, Glouds::edge_count)
     }
 
     fn dump(&self, _: &str, out: &mut Output) -> Result<()> {

@@ -82,7 +82,7 @@ impl Kind for Tree<'static> {
     }
 
     fn build(args: &build::Args) -> Result<Self> {
-        graphs::build(args, (Tree::build, Tree::build_renumbered), |tree| {
+        graphs::build(args, Tree::build, Tree::build_renumbered, |tree| {
             tree.len() - tree.roots().count() as u64
         })
     }

@@ -150,3 +150,20 @@ fn pack_joins_picks_and_salvages() {
     folder.run("pack bad -o h --only b,c").done();
     assert_eq!(folder.run("validate h").text(), "h: ok\n");
 }
+
+#[test]
+fn a_page_keeps_names_as_text_and_never_replaces_its_file() {
+    let folder = Folder::new();
+    folder.build("ints --name <i>&\" --meta </script>=<!--", "1 2");
+    let page = folder.run("inspect f --html -").text();
+    assert!(
+        page.contains("<b>&lt;i&gt;&amp;&quot;</b>")
+            && page.contains("<dt>&lt;/script&gt;<dd>&lt;!--")
+    );
+    assert!(
+        folder.run("inspect f --html page").text().is_empty()
+            && folder.read("page") == page.as_bytes()
+    );
+    folder.run("inspect f --html ./f").fails(2, "would replace it");
+    folder.run("inspect f --html absent/page").fails(4, "cannot write the page");
+}

@@ -53,6 +53,17 @@ fn an_fm_index_treats_sequences_as_biologists_expect() {
 }
 
 #[test]
+fn records_can_be_declared_dna_or_not() {
+    let folder = Folder::new();
+    for (option, count) in [("", "1"), (" --dna true", "0"), (" --dna false", "1")] {
+        folder.build(&format!("fm-index{option}"), ">r\nARYN\n");
+        folder.answers(&[("count RYN", count)]);
+    }
+    folder.build("fm-index --dna false", ">r\nACNT\n");
+    folder.answers(&[("count CNT", "1")]);
+}
+
+#[test]
 fn subsets_come_from_lines_or_iupac_codes() {
     let folder = Folder::new();
     for encoding in ["matrix", "split", "concat"] {

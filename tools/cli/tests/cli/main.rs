@@ -1,6 +1,8 @@
 //! Tests of the `sfmt` command, as a user runs it.
 
 mod build;
+mod dataset;
+mod edit;
 mod files;
 mod genomes;
 mod graphs;

@@ -1,13 +1,15 @@
 //! `sfmt inspect`.
 
+mod page;
+
 use std::fmt::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 use sfmt::{Access, Metadata, SectionInfo, StoredColumn};
 
 use crate::failure::{Failure, Result, Status};
-use crate::files::{OpenFile, Reading};
+use crate::files::{self, OpenFile, Reading};
 use crate::output::Output;
 use crate::terminal::{self, counted, escaped};
 
@@ -23,6 +25,10 @@ pub struct Args {
     /// Print JSON
     #[arg(long)]
     json: bool,
+
+    /// Write a self-contained page with a zoomable map of the bytes; `-` is standard output
+    #[arg(long, value_name = "PAGE", conflicts_with = "json")]
+    html: Option<PathBuf>,
 
     #[command(flatten)]
     reading: Reading,
@@ -51,14 +57,33 @@ pub fn run(args: &Args) -> Result<()> {
         .columns()
         .filter_map(|column| column.and_then(describe).map_err(|error| errors.push(error)).ok());
     let columns: Vec<_> = columns.collect();
-    let text = if args.json {
-        format!("{:#}\n", to_json(&file, &metadata, &columns))
-    } else {
-        to_text(&file, &metadata, &columns)
+    let printed = match &args.html {
+        Some(path) => write_page(args, path, &page::render(&file, &metadata, &columns)),
+        None if args.json => Output::print(&format!("{:#}\n", to_json(&file, &metadata, &columns))),
+        None => Output::print(&to_text(&file, &metadata, &columns)),
     };
-    let printed = Output::print(&text);
     errors.iter().for_each(|error| terminal::note(format_args!("{}: {error}", file.name)));
     if errors.is_empty() { printed } else { Err(Failure::silent(Status::BadData)) }
+}
+
+fn write_page(args: &Args, path: &Path, page: &str) -> Result<()> {
+    if files::is_standard_stream(path) {
+        return Output::print(page);
+    }
+    if path.is_file() && same_file::is_same_file(path, &args.file).unwrap_or(false) {
+        return Err(Failure::usage(format_args!(
+            "{} is the input, and the page would replace it",
+            path.display()
+        )));
+    }
+    std::fs::write(path, page).map_err(|error| {
+        Failure::system(format_args!("{}: cannot write the page: {error}", path.display()))
+    })
+}
+
+fn summary(file: &OpenFile, columns: &[Described]) -> String {
+    let (version, bytes) = (file.file.format_version(), file.file.size_in_bytes());
+    format!("format {version}, {bytes} bytes, {}", counted(columns.len() as u64, "column"))
 }
 
 fn to_json(file: &OpenFile, metadata: &Metadata, columns: &[Described]) -> Value {
@@ -98,12 +123,7 @@ fn per_item(bits: f64, items: u64) -> Option<f64> {
 }
 
 fn to_text(file: &OpenFile, metadata: &Metadata, columns: &[Described]) -> String {
-    let (version, bytes) = (file.file.format_version(), file.file.size_in_bytes());
-    let mut text = format!(
-        "{}: format {version}, {bytes} bytes, {}\n",
-        escaped(&file.name),
-        counted(columns.len() as u64, "column")
-    );
+    let mut text = format!("{}: {}\n", escaped(&file.name), summary(file, columns));
     write_metadata(&mut text, metadata);
 
     let mut rows = vec![HEADINGS.map(str::to_owned)];

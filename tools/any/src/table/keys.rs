@@ -1,0 +1,77 @@
+//! Strings, keys and terms.
+
+use sfmt::{Dictionary, KeyType, Mphf, Postings, Retrieval, Strings};
+
+use crate::AnyColumn;
+use crate::forms::{ANY, Answer, Keyed, Other, Point, Table, numbers, pairs, point, texts};
+
+impl Table for Strings<'static> {
+    const OTHER: &[Other<Self>] = &[Other("get", [ANY, 0], |strings, n, _| {
+        let mut found = Vec::new();
+        strings.get_many(n, &mut found);
+        Ok(texts(found))
+    })];
+}
+
+impl Table for Dictionary<'static> {
+    const KEY: &[Keyed<Self>] =
+        &[point!(Keyed "id", id, id_many), point!(Keyed "rank", |keys, key| keys.rank(key))];
+    const OTHER: &[Other<Self>] = &[
+        Other("key", [ANY, 0], |keys, n, _| {
+            let mut found = Vec::new();
+            keys.key_many(n, &mut found);
+            Ok(texts(found))
+        }),
+        Other("prefix", [0, 1], |keys, _, t| {
+            let ids = keys.prefix(t[0]);
+            Ok(numbers([ids.start, ids.end]))
+        }),
+    ];
+}
+
+/// The two kinds that take keys of either type, and differ in the name of their query.
+macro_rules! hashed {
+    ($kind:ident, $name:literal, $one:ident, $many:ident) => {
+        impl Table for $kind<'static> {
+            const NUMBER: &[Point<Self, u64>] = &[point!(Point $name, $one, $many)];
+            const KEY: &[Keyed<Self>] = &[point!(Keyed $name, $one, $many)];
+            const OTHER: &[Other<Self>] = &[Other("key-type", [0, 0], |column, _, _| {
+                Ok(numbers([
+                    (column.key_type() == KeyType::Integer).into(),
+                    column.fingerprint_bits().into(),
+                ]))
+            })];
+        }
+    };
+}
+hashed!(Mphf, "hash", hash, hash_many);
+hashed!(Retrieval, "lookup", lookup, lookup_many);
+
+impl Table for Postings<'static> {
+    const NUMBER: &[Point<Self, u64>] =
+        &[point!(Point "length", |index, document| index.length(document))];
+    const KEY: &[Keyed<Self>] = &[point!(Keyed "df", |index, term| index.list(term).len())];
+    const OTHER: &[Other<Self>] = &[
+        Other("tokenize", [0, 1], |index, _, t| {
+            Ok(texts(index.tokenizer().terms(t[0]).into_iter().map(Some)))
+        }),
+        Other("and", [0, ANY], |index, _, t| Ok(numbers(index.and(t)))),
+        Other("or", [0, ANY], |index, _, t| Ok(numbers(index.or(t)))),
+        Other("postings", [0, 1], |index, _, t| {
+            let postings = index.terms().id(t[0]).and_then(|id| index.postings(id));
+            Ok(pairs(
+                postings.into_iter().flatten().map(|(document, count)| (document, count.into())),
+            ))
+        }),
+        Other("tokens", [0, 0], |index, _, _| Ok(numbers([index.token_count()]))),
+    ];
+
+    fn part(&self, name: &str) -> Option<AnyColumn> {
+        match name {
+            "ids" => Some(self.ids().clone().into()),
+            "terms" => Some(self.terms().clone().into()),
+            "lists" => Some(self.lists().clone().into()),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,10 @@
+//! Each kind's operations. Where the command has the same one, they share the name.
+//!
+//! In those of the form [`Other`](crate::forms::Other), `n` has the numbers and `t` the texts.
+
+mod graphs;
+mod integers;
+mod keys;
+mod sequences;
+
+pub(crate) use sequences::RECORDS;

@@ -1,0 +1,138 @@
+//! Sequences of symbols, and texts.
+
+use sfmt::{FmIndex, Kmers, Records, Slp, Subsets, SymbolVector, Wavelet};
+
+use crate::forms::{
+    ANY, Answer, Keyed, Other, Point, Reply, Table, bytes, numbers, pairs, point, texts,
+};
+
+/// Rank and select of a kind whose symbols are bytes. A greater symbol never occurs.
+macro_rules! by_byte {
+    () => {
+        &[
+            point!(Point "rank", |column, (symbol, end)| match u8::try_from(symbol) {
+                Ok(symbol) => column.rank(symbol, end),
+                Err(_) => column.rank(0, end).map(|_| 0),
+            }, |column, queries, answers| narrowed(queries, answers, Some(0), |all, to| Self::rank_many(column, all, to))),
+            point!(Point "select", |column, (symbol, k)| u8::try_from(symbol).ok().and_then(|symbol| column.select(symbol, k)),
+                |column, queries, answers| narrowed(queries, answers, None, |all, to| Self::select_many(column, all, to))),
+        ]
+    };
+}
+
+/// Runs a batch that takes bytes. Where a symbol is none, any answer becomes `absent`.
+fn narrowed(
+    queries: &[(u64, u64)],
+    answers: &mut Vec<Option<u64>>,
+    absent: Option<u64>,
+    many: impl Fn(&[(u8, u64)], &mut Vec<Option<u64>>),
+) {
+    many(
+        &queries.iter().map(|&(symbol, number)| (symbol as u8, number)).collect::<Vec<_>>(),
+        answers,
+    );
+    for (answer, _) in answers.iter_mut().zip(queries).filter(|(_, query)| query.0 > 255) {
+        *answer = answer.and(absent);
+    }
+}
+
+impl Table for SymbolVector<'static> {
+    const NUMBER: &[Point<Self, u64>] = &[point!(Point "get", get, get_many)];
+    const PAIR: &[Point<Self, (u64, u64)>] = by_byte!();
+}
+
+impl Table for Subsets<'static> {
+    const PAIR: &[Point<Self, (u64, u64)>] = by_byte!();
+    const OTHER: &[Other<Self>] = &[Other("get", [ANY, 0], |sets, n, _| {
+        Ok(texts(n.iter().map(|&position| sets.get(position))))
+    })];
+}
+
+impl Table for Wavelet<'static> {
+    const NUMBER: &[Point<Self, u64>] = &[point!(Point "get", get, get_many)];
+    const PAIR: &[Point<Self, (u64, u64)>] = &[
+        point!(Point "rank", |text, (symbol, end)| text.rank(symbol, end), Self::rank_many),
+        point!(Point "select", |text, (symbol, k)| text.select(symbol, k), Self::select_many),
+    ];
+    const OTHER: &[Other<Self>] = &[
+        Other("range", [2, 0], |text, n, _| Ok(text.range(n[0]..n[1]).and_then(numbers))),
+        Other("quantile", [3, 0], |text, n, _| Ok(text.quantile(n[0]..n[1], n[2])?.and_then(one))),
+        Other("count", [4, 0], |text, n, _| {
+            Ok(text.count_in(n[0]..n[1], n[2]..n[3])?.and_then(one))
+        }),
+        Other("next", [3, 0], |text, n, _| Ok(text.next_in(n[0]..n[1], n[2])?.and_then(one))),
+        Other("prev", [3, 0], |text, n, _| Ok(text.prev_in(n[0]..n[1], n[2])?.and_then(one))),
+        Other("distinct", [2, 0], |text, n, _| Ok(text.distinct(n[0]..n[1])?.and_then(pairs))),
+        Other("top", [3, 0], |text, n, _| Ok(text.top(n[0]..n[1], n[2])?.and_then(pairs))),
+    ];
+}
+
+fn one(number: u64) -> Option<Reply> {
+    numbers([number])
+}
+
+/// The further operations of the kinds that can hold records.
+pub(crate) const RECORDS: &[Other<Records<'static>>] = &[
+    Other("records", [0, 0], |records, _, _| Ok(one(records.len()))),
+    Other("record", [0, 1], |records, _, t| Ok(one(records.find(t[0])?))),
+    Other("record-name", [ANY, 0], |records, n, _| {
+        Ok(texts(n.iter().map(|&record| records.name(record))))
+    }),
+    Other("record-range", [1, 0], |records, n, _| {
+        Ok(records.range(n[0]).and_then(|range| numbers([range.start, range.end])))
+    }),
+    Other("record-at", [ANY, 0], |records, n, _| {
+        Ok(n.iter()
+            .map(|&position| records.locate(position))
+            .collect::<Option<Vec<_>>>()
+            .and_then(pairs))
+    }),
+];
+
+impl Table for Slp<'static> {
+    const NUMBER: &[Point<Self, u64>] = &[point!(Point "get", get, get_many)];
+    const PAIR: &[Point<Self, (u64, u64)>] =
+        &[point!(Point "lce", |text, (first, second)| text.lce(first, second))];
+    const KEY: &[Keyed<Self>] = &[point!(Keyed "find", |text, pattern| text.find(pattern))];
+    const OTHER: &[Other<Self>] = &[
+        Other("extract", [2, 0], |text, n, _| Ok(text.extract(n[0]..n[1]).and_then(bytes))),
+        Other("rule", [1, 0], |text, n, _| Ok(text.rule(n[0]).and_then(numbers))),
+    ];
+
+    fn records(&self) -> Option<&Records<'static>> {
+        Some(Self::records(self))
+    }
+}
+
+impl Table for FmIndex<'static> {
+    const KEY: &[Keyed<Self>] = &[point!(Keyed "count", count, count_many)];
+    const OTHER: &[Other<Self>] = &[
+        Other("locate", [0, 1], |index, _, t| Ok(numbers(index.locate(t[0])))),
+        Other("locate-many", [0, ANY], |index, _, t| {
+            let mut found = Vec::new();
+            index.locate_many(t, &mut found);
+            Ok(numbers(
+                found.iter().map(|one| one.len() as u64).chain(found.iter().flatten().copied()),
+            ))
+        }),
+        Other("extract", [2, 0], |index, n, _| Ok(index.extract(n[0]..n[1]).and_then(bytes))),
+    ];
+
+    fn records(&self) -> Option<&Records<'static>> {
+        Some(Self::records(self))
+    }
+}
+
+impl Table for Kmers<'static> {
+    const KEY: &[Keyed<Self>] = &[point!(Keyed "lookup", lookup, lookup_many)];
+    const OTHER: &[Other<Self>] = &[
+        Other("screen", [0, ANY], |kmers, _, t| Ok(pairs(t.iter().map(|read| kmers.screen(read))))),
+        Other("lookup-along", [0, 1], |kmers, _, t| {
+            let mut ids = Vec::new();
+            kmers.lookup_along(t[0], &mut ids);
+            Ok(pairs((0..).zip(ids).filter_map(|(window, id)| Some((window, id?)))))
+        }),
+        Other("k", [0, 0], |kmers, _, _| Ok(one(kmers.k().into()))),
+        Other("kmers", [0, 0], |kmers, _, _| Ok(texts(kmers.iter().map(|(_, kmer)| Some(kmer))))),
+    ];
+}

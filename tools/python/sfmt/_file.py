@@ -1,0 +1,159 @@
+"""Opening, writing and building files."""
+
+import os
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Any, TypeVar
+
+from . import _native
+from ._column import Column, wrap
+from ._errors import Error, UnsupportedError
+from ._values import Path
+
+_Kind = TypeVar("_Kind", bound=Column)
+
+# By the command's exit status.
+_EXCEPTIONS: dict[int, type[Exception]] = {3: UnsupportedError, 4: OSError}
+
+
+class Source:
+    """An open file and the way to open it again, which is all that is pickled of it."""
+
+    def __init__(self, path: Path, in_memory: bool) -> None:
+        self.path, self.in_memory = os.path.join(os.getcwd(), path), in_memory
+        try:
+            self.native = _native.File(self.path, in_memory)
+        except OSError as error:
+            error.filename = os.fspath(path)
+            raise
+        except Error as error:
+            raise type(error)(f"{os.fspath(path)}: {error}") from None
+
+    def __reduce__(self) -> tuple[Callable[..., "Source"], tuple[str, bool]]:
+        return Source, (self.path, self.in_memory)
+
+    def column(self, name: str) -> Column:
+        column = wrap(self.native.column(name))
+        column._origin = self, name
+        return column
+
+
+class File(Mapping[str, Any]):
+    """The columns of a file, by name. They stay usable after it is closed.
+
+    A file and its columns are pickled as its path, so that worker processes map the same pages.
+    """
+
+    def __init__(self, path: Path, *, in_memory: bool = False) -> None:
+        self._open: Source | None = Source(path, in_memory)
+        self.path = self._open.path
+
+    @property
+    def _source(self) -> Source:
+        if self._open is None:
+            raise ValueError("the file is closed")
+        return self._open
+
+    def __getitem__(self, name: str) -> Any:
+        if not isinstance(name, str):
+            raise KeyError(name)
+        return self._source.column(name)
+
+    def column(self, name: str, kind: type[_Kind]) -> _Kind:
+        """The column, which must be of the class `kind`."""
+        if not isinstance(column := self[name], kind):
+            raise TypeError(f"the column {name!r} is {type(column).__name__}, not {kind.__name__}")
+        return column
+
+    def __contains__(self, name: object) -> bool:
+        try:
+            return super().__contains__(name)
+        except UnsupportedError:
+            return True
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._source.native.names())
+
+    def __len__(self) -> int:
+        return self._source.native.len()
+
+    def __repr__(self) -> str:
+        return f"<sfmt.File {self.path!r}{', closed' if self.closed else ''}>"
+
+    # A mapping would compare its columns, which are new objects each time.
+    __eq__ = object.__eq__
+    __hash__ = object.__hash__
+
+    @property
+    def metadata(self) -> dict[str, str]:
+        return self._source.native.metadata()
+
+    def validate(self, *, quick: bool = False) -> None:
+        """Raises DamagedError unless the checksums and, if not `quick`, every kind's invariants hold."""
+        self._source.native.validate(None, quick)
+
+    @property
+    def closed(self) -> bool:
+        return self._open is None
+
+    def close(self) -> None:
+        self._open = None
+
+    def __enter__(self) -> "File":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+def open(path: Path, *, in_memory: bool = False) -> File:
+    """Maps a file, in constant time. With `in_memory` it is read instead, as suits a network file system."""
+    return File(path, in_memory=in_memory)
+
+
+def write(
+    path: Path,
+    columns: Mapping[str, Column],
+    *,
+    metadata: Mapping[str, str] | None = None,
+    column_metadata: Mapping[str, Mapping[str, str]] | None = None,
+) -> None:
+    """Replaces a file atomically. Columns from a file keep their metadata, and must pass their checksums."""
+    extra = column_metadata or {}
+    if unknown := extra.keys() - columns.keys():
+        raise KeyError(f"there is metadata for {min(unknown)!r}, and no such column")
+    entries = []
+    for name, column in columns.items():
+        if not isinstance(column, Column):
+            raise TypeError(f"{name!r} is {type(column).__name__}, not a column such as sfmt.Ints(...)")
+        if column._origin is not None:
+            column._origin[0].native.validate(column._origin[1], True)
+        entries.append((name, column._native, {**column.metadata, **extra.get(name, {})}))
+    _native.write(os.fspath(path), entries, dict(metadata or {}))
+
+
+def build(kind: str, inputs: Path | Iterable[Path], output: Path, *, name: str | None = None, **options: object) -> Any:
+    """Runs `sfmt build` on files, and returns the new column from the mapped `output`. Its notes become warnings.
+
+    Each option is a keyword: `sample_rate=8`, `k=31`, `add=True`, `meta={"a": "b"}`, and `format` for `--from`.
+    """
+    paths = [os.fspath(path) for path in ([inputs] if isinstance(inputs, str | os.PathLike) else inputs)]
+    for path in paths:
+        os.stat(path)
+    output = os.path.join(os.getcwd(), output)
+    flags = [flag for option in {**options, "name": name, "output": output}.items() for flag in _flags(*option)]
+    notes, failure = _native.build_files([*flags, "--", kind, *paths])
+    for note in notes:
+        warnings.warn(note, stacklevel=2)
+    if failure is not None:
+        raise _EXCEPTIONS.get(failure[0], ValueError)(failure[1])
+    return File(output)[name or kind]
+
+
+def _flags(option: str, value: object) -> list[str]:
+    flag = {"k": "-k", "format": "--from"}.get(option, "--" + option.replace("_", "-"))
+    if isinstance(value, Mapping):
+        return [f"{flag}={key}={entry}" for key, entry in value.items()]
+    if isinstance(value, bool):
+        return [f"--dna={str(value).lower()}"] if option == "dna" else [flag] * value
+    return [] if value is None else [f"{flag}={value}"]

@@ -1,0 +1,163 @@
+"""Graphs and trees. A node is an integer or a name; an unknown one is a KeyError."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cached_property
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from . import _native
+from ._column import Column
+from ._keys import Dictionary
+from ._values import Integers, Numbers, Text, as_number, as_numbers, character, pairs
+
+Node: TypeAlias = int | Text
+Edges: TypeAlias = Iterable[tuple[Node, Node]] | Numbers
+
+
+class _Nodes(Column):
+    def _build(self, edges: Edges, nodes: Iterable[Node]) -> None:
+        if isinstance(edges, np.ndarray) and edges.dtype.kind in "iu":
+            edges = as_numbers(edges, 2)
+            if edges.shape[1] != 2:
+                raise ValueError(f"an array of edges has 2 columns, not {edges.shape[1]}")
+        self._native = _native.build_graph(self.kind, edges, nodes)
+
+    @cached_property
+    def names(self) -> Dictionary | None:
+        """The nodes' names, if they have any. Batches give a named node as its id there."""
+        return None if (names := self._native.part("names")) is None else Dictionary._of(names)
+
+    def _find(self, node: object) -> int | None:
+        if self.names is not None:
+            return self.names.id(node if isinstance(node, str | bytes) else str(node))
+        number = as_number(node)
+        return number if number is not None and self._native.number("contains", number) else None
+
+    def _id(self, node: Node) -> int:
+        if (found := self._find(node)) is None:
+            raise KeyError(node)
+        return found
+
+    def _ids(self, nodes: Any) -> Integers:
+        return as_numbers(nodes) if self.names is None else self.names.id_many(nodes, default=len(self))
+
+    def _nodes(self, ids: Integers) -> list[Any]:
+        return as_numbers(ids).tolist() if self.names is None else self.names.get_many(ids)
+
+    def _node(self, id: int | None) -> Any:
+        return None if id is None else self._nodes([id])[0]
+
+    def _count(self, operation: str, node: Node) -> int:
+        return self._native.number(operation, self._id(node)) or 0
+
+    def __contains__(self, node: object) -> bool:
+        return self._find(node) is not None
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self._nodes(self._ask("nodes")))
+
+
+class Glouds(_Nodes):
+    """A directed graph that is close to a tree, from pairs or an array of two columns, and further `nodes`.
+
+    `graph[node]` gives the nodes that it has edges to.
+    """
+
+    kind = "glouds"
+
+    def __init__(self, edges: Edges, *, nodes: Iterable[Node] = ()) -> None:
+        self._build(edges, nodes)
+
+    def out_neighbors(self, node: Node) -> list[Any]:
+        return self._nodes(self._ask("out", self._id(node)))
+
+    __getitem__ = out_neighbors
+
+    def in_neighbors(self, node: Node) -> list[Any]:
+        return self._nodes(self._ask("in", self._id(node)))
+
+    def out_degree(self, node: Node) -> int:
+        return self._count("out-degree", node)
+
+    def in_degree(self, node: Node) -> int:
+        return self._count("in-degree", node)
+
+    def has_edge(self, source: Node, target: Node) -> bool:
+        return bool(self._native.pair("has-edge", self._id(source), self._id(target)))
+
+    @property
+    def edge_count(self) -> int:
+        return int(self._ask("edges")[0])
+
+    def edges(self) -> list[tuple[Any, Any]]:
+        ends = self._nodes(self._ask("edge-list"))
+        return list(zip(ends[::2], ends[1::2], strict=True))
+
+    def out_degree_many(self, nodes: Iterable[Node] | Integers, *, default: int | None = None) -> Numbers:
+        return self._numbers("out-degree", self._ids(nodes), default)
+
+    def in_degree_many(self, nodes: Iterable[Node] | Integers, *, default: int | None = None) -> Numbers:
+        return self._numbers("in-degree", self._ids(nodes), default)
+
+
+class Tree(_Nodes):
+    """An ordered forest, from pairs of a parent and a child, and further `nodes`. `tree[node]` gives the children."""
+
+    kind = "tree"
+
+    def __init__(self, edges: Edges, *, nodes: Iterable[Node] = ()) -> None:
+        self._build(edges, nodes)
+
+    def children(self, node: Node) -> list[Any]:
+        return self._nodes(self._ask("children", self._id(node)))
+
+    __getitem__ = children
+
+    def roots(self) -> list[Any]:
+        return self._nodes(self._ask("roots"))
+
+    def parent(self, node: Node) -> Any:
+        """None for a root."""
+        return self._node(self._native.number("parent", self._id(node)))
+
+    def depth(self, node: Node) -> int:
+        return self._count("depth", node)
+
+    def size(self, node: Node) -> int:
+        """The nodes in its subtree."""
+        return self._count("size", node)
+
+    def lca(self, first: Node, second: Node) -> Any:
+        """The lowest common ancestor; None across two trees."""
+        return self._node(self._native.pair("lca", self._id(first), self._id(second)))
+
+    def is_ancestor(self, ancestor: Node, node: Node) -> bool:
+        return bool(self._native.pair("is-ancestor", self._id(ancestor), self._id(node)))
+
+    def parent_many(self, nodes: Iterable[Node] | Integers, *, default: int | None = None) -> Numbers:
+        return self._numbers("parent", self._ids(nodes), default)
+
+    def depth_many(self, nodes: Iterable[Node] | Integers, *, default: int | None = None) -> Numbers:
+        return self._numbers("depth", self._ids(nodes), default)
+
+    def lca_many(
+        self, firsts: Iterable[Node] | Integers, seconds: Iterable[Node] | Integers, *, default: int | None = None
+    ) -> Numbers:
+        return self._pairs("lca", self._ids(firsts), self._ids(seconds), default)
+
+
+class Dag(_Nodes):
+    """Counts of characters on the paths of an acyclic graph, from its nodes with their labels and its edges."""
+
+    kind = "dag"
+
+    def __init__(
+        self, labels: Mapping[Any, Any] | Iterable[tuple[Node, Text]], edges: Iterable[tuple[Node, Node]]
+    ) -> None:
+        self._native = _native.build_dag(pairs(labels), edges)
+
+    def rank(self, node: Node, letter: Text) -> tuple[int, int]:
+        """The least and the greatest count of a character on the paths from a source through the node."""
+        least, greatest = self._ask("rank", self._id(node), character(letter)).tolist()
+        return least, greatest

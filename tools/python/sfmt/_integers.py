@@ -1,0 +1,163 @@
+"""Bits and integers. Positions start at 0, `rank(i)` counts within 0..i, and `select(0)` is the first."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from . import _native
+from ._column import NumberColumn
+from ._values import Flags, Integers, Numbers, as_numbers
+
+
+class BitVector(NumberColumn):
+    """Bits, with rank and select. Encodings: interleaved, plain, rrr, sparse, runs."""
+
+    kind = "bitvector"
+
+    def __init__(self, bits: Flags | Iterable[bool] | Integers, *, encoding: str | None = None) -> None:
+        flags = bits if isinstance(bits, np.ndarray) and bits.dtype == np.bool_ and bits.ndim == 1 else as_numbers(bits)
+        if flags.size and flags.max() > 1:
+            raise ValueError(f"item {(flags > 1).argmax()}: a bit is 0 or 1")
+        packed = np.packbits(flags.astype(np.bool_, copy=False), bitorder="little")
+        words = np.pad(packed, (0, -len(packed) % 8)).view("<u8")
+        self._native = _native.build_bits(as_numbers(words), False, len(flags), encoding)
+
+    @classmethod
+    def from_positions(cls, positions: Integers, length: int, *, encoding: str | None = None) -> "BitVector":
+        """`length` bits, with ones at the increasing `positions`."""
+        return cls._of(_native.build_bits(as_numbers(positions), True, length, encoding))
+
+    def _has(self, value: int) -> bool:
+        return value <= 1 and self._native.number(f"select{value}", 0) is not None
+
+    def count_ones(self) -> int:
+        return int(self._ask("ones")[0])
+
+    def ones(self) -> Numbers:
+        """The positions of the ones."""
+        return self.select1_many(np.arange(self.count_ones()))
+
+    def rank1(self, position: int) -> int | None:
+        return self._native.number("rank1", position)
+
+    def rank0(self, position: int) -> int | None:
+        return self._native.number("rank0", position)
+
+    def select1(self, k: int) -> int | None:
+        return self._native.number("select1", k)
+
+    def select0(self, k: int) -> int | None:
+        return self._native.number("select0", k)
+
+    def next_one(self, position: int) -> int | None:
+        """The first one at or after `position`."""
+        return self._native.number("next", position)
+
+    def prev_one(self, position: int) -> int | None:
+        """The last one at or before `position`."""
+        return self._native.number("prev", position)
+
+    def rank1_many(self, positions: Integers, *, default: int | None = None) -> Numbers:
+        return self._numbers("rank1", positions, default)
+
+    def rank0_many(self, positions: Integers, *, default: int | None = None) -> Numbers:
+        return self._numbers("rank0", positions, default)
+
+    def select1_many(self, ks: Integers, *, default: int | None = None) -> Numbers:
+        return self._numbers("select1", ks, default)
+
+    def select0_many(self, ks: Integers, *, default: int | None = None) -> Numbers:
+        return self._numbers("select0", ks, default)
+
+    def next_one_many(self, positions: Integers, *, default: int | None = None) -> Numbers:
+        return self._numbers("next", positions, default)
+
+    def prev_one_many(self, positions: Integers, *, default: int | None = None) -> Numbers:
+        return self._numbers("prev", positions, default)
+
+
+class Ints(NumberColumn):
+    """Integers in any order. Encodings: packed, gamma, delta, rice, golomb."""
+
+    kind = "ints"
+
+    def __init__(self, values: Integers, *, encoding: str | None = None) -> None:
+        self._native = _native.build_integers(self.kind, as_numbers(values), encoding)
+
+
+class EliasFano(NumberColumn):
+    """Non-decreasing integers, with search by value."""
+
+    kind = "elias-fano"
+
+    def __init__(self, values: Integers) -> None:
+        self._native = _native.build_integers(self.kind, as_numbers(values), None)
+
+    def _has(self, value: int) -> bool:
+        return bool(self._native.number("contains", value))
+
+    def rank(self, target: int) -> int:
+        """How many values are below `target`."""
+        return self._native.number("rank", target) or 0
+
+    def successor(self, target: int) -> int | None:
+        """The least value that is at least `target`."""
+        return self._native.number("next", target)
+
+    def predecessor(self, target: int) -> int | None:
+        """The greatest value that is at most `target`."""
+        return self._native.number("prev", target)
+
+    def contains_many(self, targets: Integers) -> Flags:
+        return self._numbers("contains", targets).astype(np.bool_)
+
+    def rank_many(self, targets: Integers) -> Numbers:
+        return self._numbers("rank", targets)
+
+    def successor_many(self, targets: Integers, *, default: int | None = None) -> Numbers:
+        return self._numbers("next", targets, default)
+
+    def predecessor_many(self, targets: Integers, *, default: int | None = None) -> Numbers:
+        return self._numbers("prev", targets, default)
+
+
+class PrefixSums(NumberColumn):
+    """Integers with the sums of their prefixes. Encodings: elias-fano, gamma, delta."""
+
+    kind = "prefix-sums"
+
+    def __init__(self, values: Integers, *, encoding: str | None = None) -> None:
+        self._native = _native.build_integers(self.kind, as_numbers(values), encoding)
+
+    def sum(self, count: int) -> int | None:
+        """The sum of the first `count` values."""
+        return self._native.number("sum", count)
+
+    def search(self, target: int) -> int | None:
+        """The index with `sum(index) <= target < sum(index + 1)`."""
+        return self._native.number("search", target)
+
+    def sum_many(self, counts: Integers, *, default: int | None = None) -> Numbers:
+        return self._numbers("sum", counts, default)
+
+    def search_many(self, targets: Integers, *, default: int | None = None) -> Numbers:
+        return self._numbers("search", targets, default)
+
+
+class Permutation(NumberColumn):
+    """Each of 0 to n - 1 once, with the inverse."""
+
+    kind = "permutation"
+
+    def __init__(self, values: Integers) -> None:
+        self._native = _native.build_integers(self.kind, as_numbers(values), None)
+
+    def _has(self, value: int) -> bool:
+        return value < len(self)
+
+    def inverse(self, value: int) -> int | None:
+        """Where `value` stands."""
+        return self._native.number("inverse", value)
+
+    def inverse_many(self, values: Integers, *, default: int | None = None) -> Numbers:
+        return self._numbers("inverse", values, default)

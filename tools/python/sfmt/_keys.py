@@ -1,0 +1,149 @@
+"""Strings, and the kinds that hash keys."""
+
+import itertools
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+
+from . import _native
+from ._column import Column, TextColumn
+from ._values import Flags, Integers, Numbers, Text, as_number, as_numbers, decoded, encoded, several
+
+
+class Strings(TextColumn):
+    """Texts or bytes, by position."""
+
+    kind = "strings"
+
+    def __init__(self, strings: Iterable[Text]) -> None:
+        self._native = _native.build_strings(self.kind, several(strings), None)
+
+    def __contains__(self, string: object) -> bool:
+        return isinstance(string, str | bytes) and decoded(encoded(string)) in iter(self)
+
+
+class Dictionary(TextColumn):
+    """A set of keys in byte order. A key's position is its id. Encodings: front-coded, hashed."""
+
+    kind = "dictionary"
+    _getter = "key"
+
+    def __init__(self, keys: Iterable[Text], *, encoding: str | None = None) -> None:
+        self._native = _native.build_strings(self.kind, several(keys), encoding)
+
+    def __contains__(self, key: object) -> bool:
+        return isinstance(key, str | bytes) and self.id(key) is not None
+
+    def id(self, key: Text) -> int | None:
+        return self._native.key("id", key)
+
+    def rank(self, key: Text) -> int:
+        """How many keys are less, whether or not it is one."""
+        return self._native.key("rank", key) or 0
+
+    def prefix(self, text: Text) -> range:
+        """The ids of the keys that start with `text`."""
+        return range(*self._ask("prefix", texts=[text]).tolist())
+
+    def id_many(self, keys: Iterable[Text], *, default: int | None = None) -> Numbers:
+        return self._keys("id", keys, default)
+
+    def contains_many(self, keys: Iterable[Text]) -> Flags:
+        return self._found_keys("id", keys)[1]
+
+
+def _hashable(keys: Iterable[Text] | Integers) -> Numbers | Iterable[Text]:
+    """Integers as an array. The first key says which type they are."""
+    if isinstance(keys, np.ndarray) and keys.dtype.kind in "iu":
+        return as_numbers(keys)
+    rest: Any = iter(several(keys))
+    first = list(itertools.islice(rest, 1))
+    every = itertools.chain(first, rest)
+    return as_numbers(every) if first and not isinstance(first[0], str | bytes | bytearray) else every
+
+
+class _Hashed(Column):
+    _operation: ClassVar[str]
+
+    # The keys are not stored, and Python would otherwise index from 0 for ever.
+    __iter__ = None
+
+    @cached_property
+    def _has_integers(self) -> bool:
+        return bool(self._ask("key-type")[0])
+
+    @property
+    def fingerprint(self) -> int:
+        """With this many bits, an absent key is taken for present once in 2**bits times."""
+        return int(self._ask("key-type")[1])
+
+    def _get(self, key: object) -> int | None:
+        if isinstance(key, str | bytes):
+            return self._native.key(self._operation, key)
+        return None if (number := as_number(key)) is None else self._native.number(self._operation, number)
+
+    def _get_many(self, keys: Any, default: int | None) -> Numbers:
+        return (self._numbers if self._has_integers else self._keys)(self._operation, keys, default)
+
+    def __getitem__(self, key: Text | int) -> int:
+        if (answer := self._get(key)) is None:
+            raise KeyError(key)
+        return answer
+
+    def __contains__(self, key: object) -> bool:
+        if not self.fingerprint:
+            raise TypeError(f"{self.kind} cannot tell absent keys unless it is built with a fingerprint")
+        return self._get(key) is not None
+
+
+class Mphf(_Hashed):
+    """A slot below `len` for each of some distinct texts or integers. Encodings: fast, compact, fipha.
+
+    The keys are not stored: without `fingerprint` bits, an absent key gets an arbitrary slot.
+    """
+
+    kind = "mphf"
+    _operation = "hash"
+
+    def __init__(self, keys: Iterable[Text] | Integers, *, encoding: str | None = None, fingerprint: int = 0) -> None:
+        self._native = _native.build_hashed(_hashable(keys), None, encoding, fingerprint)
+
+    def hash(self, key: Text | int) -> int | None:
+        return self._get(key)
+
+    def hash_many(self, keys: Iterable[Text] | Integers, *, default: int | None = None) -> Numbers:
+        return self._get_many(keys, default)
+
+
+class Retrieval(_Hashed):
+    """An integer for each key, from a mapping, from pairs, or from keys and `values`. Encodings: mphf, fire.
+
+    The keys are not stored: without `fingerprint` bits, an absent key gets an arbitrary value.
+    """
+
+    kind = "retrieval"
+    _operation = "lookup"
+
+    def __init__(
+        self,
+        keys: Mapping[Any, int] | Iterable[Any],
+        values: Integers | None = None,
+        *,
+        encoding: str | None = None,
+        fingerprint: int = 0,
+    ) -> None:
+        if values is None:
+            items = list(keys.items() if isinstance(keys, Mapping) else keys)
+            keys, values = [key for key, _ in items], [value for _, value in items]
+        counted, numbers = keys if isinstance(keys, np.ndarray) else list(several(keys)), as_numbers(values)
+        if len(counted) != len(numbers):
+            raise ValueError(f"there are {len(counted)} keys and {len(numbers)} values")
+        self._native = _native.build_hashed(_hashable(counted), numbers, encoding, fingerprint)
+
+    def lookup(self, key: Text | int) -> int | None:
+        return self._get(key)
+
+    def lookup_many(self, keys: Iterable[Text] | Integers, *, default: int | None = None) -> Numbers:
+        return self._get_many(keys, default)

@@ -1,0 +1,163 @@
+"""Increasing lists, and the inverted index."""
+
+import warnings
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from . import _native
+from ._column import Column, Indexed
+from ._keys import Dictionary, Strings
+from ._values import DEFAULT_MEMORY, Integers, Numbers, Path, Text, as_numbers, budget, decoded, encoded, pairs, split
+
+
+class Lists(Indexed[Numbers, list[Numbers]]):
+    """Many increasing lists, each of which comes as an array."""
+
+    kind = "lists"
+
+    def __init__(self, lists: Iterable[Integers]) -> None:
+        self._native = _native.build_lists(map(as_numbers, lists))
+
+    def _item(self, position: int) -> Numbers:
+        return self._ask("list", position)
+
+    def _items(self, positions: Numbers) -> list[Numbers]:
+        return [self._item(position) for position in positions]
+
+    def __iter__(self) -> Iterator[Numbers]:
+        return map(self._item, range(len(self)))
+
+    def __contains__(self, values: Integers) -> bool:
+        sought = as_numbers(values).tobytes()
+        return any(sought == own.tobytes() for own in self)
+
+    def size(self, index: int) -> int | None:
+        """The length of a list."""
+        return self._native.number("size", index)
+
+    def successor(self, index: int, target: int) -> int | None:
+        """A list's least value that is at least `target`."""
+        return self._native.pair("next", index, target)
+
+    def intersection(self, indices: Integers) -> Numbers:
+        return self._reply("and", indices)[0]
+
+    def union(self, indices: Integers) -> Numbers:
+        return self._reply("or", indices)[0]
+
+    def size_many(self, indices: Integers, *, default: int | None = None) -> Numbers:
+        return self._numbers("size", indices, default)
+
+    def successor_many(
+        self, indices: Integers | int, targets: Integers | int, *, default: int | None = None
+    ) -> Numbers:
+        return self._pairs("next", indices, targets, default)
+
+
+@dataclass(frozen=True)
+class Statistics:
+    """What BM25 needs to know of a collection, for some terms. Those of its shards add up with `+`."""
+
+    documents: int = 0
+    tokens: int = 0
+    df: Mapping[str, int] = field(default_factory=dict)
+
+    def __add__(self, shard: "Statistics") -> "Statistics":
+        df = Counter(self.df)
+        df.update(shard.df)
+        return Statistics(self.documents + shard.documents, self.tokens + shard.tokens, dict(df))
+
+
+class Postings(Column):
+    """An inverted index of documents, each an id and a text. Its items are its terms, and `len` counts documents.
+
+    A query is a text, which the index's tokenizer (unicode, ascii or verbatim) cuts up, or a list of stored terms.
+    A build uses about `memory` bytes, and beyond that nameless files in `folder`.
+    """
+
+    kind = "postings"
+
+    def __init__(
+        self,
+        documents: Mapping[Any, Text] | Iterable[tuple[Text, Text]],
+        *,
+        tokenizer: str = "unicode",
+        memory: int = DEFAULT_MEMORY,
+        folder: Path | None = None,
+    ) -> None:
+        self._native, repeated = _native.build_postings(pairs(documents), tokenizer, budget(memory, folder))
+        if repeated is not None:
+            warnings.warn(f"several documents have the id {decoded(repeated)!r}; all are kept", stacklevel=2)
+
+    def _part(self, name: str) -> _native.Column:
+        part = self._native.part(name)
+        assert part is not None
+        return part
+
+    @cached_property
+    def ids(self) -> Strings:
+        """Each document's id, by its number."""
+        return Strings._of(self._part("ids"))
+
+    @cached_property
+    def terms(self) -> Dictionary:
+        return Dictionary._of(self._part("terms"))
+
+    @property
+    def token_count(self) -> int:
+        return int(self._ask("tokens")[0])
+
+    def __contains__(self, term: object) -> bool:
+        return term in self.terms
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.terms)
+
+    def __getitem__(self, term: Text) -> Numbers:
+        """A row for each document that has a stored term: its number, and how often."""
+        if term not in self.terms:
+            raise KeyError(term)
+        return self._ask("postings", texts=[term]).reshape(-1, 2)
+
+    def tokenize(self, query: Text | Iterable[Text]) -> list[str]:
+        if isinstance(query, str | bytes):
+            return split(*self._reply("tokenize", texts=[query]))
+        return [decoded(encoded(term)) for term in query]
+
+    def df(self, term: Text) -> int:
+        """How many documents have a stored term."""
+        return self._native.key("df", term) or 0
+
+    def df_many(self, terms: Iterable[Text]) -> Numbers:
+        return self._keys("df", terms)
+
+    def match_all(self, query: Text | Iterable[Text]) -> Numbers:
+        """The numbers of the documents that have all terms. `ids[numbers]` gives their ids."""
+        return self._ask("and", texts=self.tokenize(query))
+
+    def match_any(self, query: Text | Iterable[Text]) -> Numbers:
+        """The numbers of the documents that have any term."""
+        return self._ask("or", texts=self.tokenize(query))
+
+    def statistics(self, query: Text | Iterable[Text]) -> Statistics:
+        return Statistics(len(self), self.token_count, {term: self.df(term) for term in self.tokenize(query)})
+
+    def top(
+        self,
+        k: int,
+        query: Text | Iterable[Text],
+        *,
+        k1: float = 1.2,
+        b: float = 0.75,
+        statistics: Statistics | None = None,
+    ) -> list[tuple[str, float]]:
+        """The ids and BM25 scores of the best `k` documents. With `statistics`, a shard scores as its whole would."""
+        terms, whole = self.tokenize(query), None
+        if statistics is not None:
+            df = {encoded(term): statistics.df[term] for term in terms if term in statistics.df}
+            whole = statistics.documents, statistics.tokens, df
+        hits = self._native.top(k, terms, k1, b, whole)
+        return list(zip(self.ids.get_many(number for number, _ in hits), (score for _, score in hits), strict=True))

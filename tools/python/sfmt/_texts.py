@@ -1,0 +1,194 @@
+"""Texts and genomes."""
+
+import itertools
+import operator
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, SupportsIndex, TypeAlias, overload
+
+import numpy as np
+
+from . import _native
+from ._column import Column
+from ._values import DEFAULT_MEMORY, Flags, Integers, Numbers, Path, Text, budget, pairs, several, split
+
+# The bytes that an iterator extracts at once.
+_PIECE = 1 << 20
+
+Source: TypeAlias = Text | Mapping[Any, Text] | Iterable[tuple[Text, Text]]
+
+
+class _Text(Column):
+    """It is indexed and sliced as `bytes` is. With records, positions count through all their letters."""
+
+    def _build(
+        self, text: Source, encoding: str | None, sample_rate: int | None = None, dna: bool | None = None
+    ) -> None:
+        if isinstance(text, str | bytes | bytearray):
+            self._native = _native.build_text(self.kind, [text], False, encoding, sample_rate, dna)
+        else:
+            self._native = _native.build_text(self.kind, pairs(text), True, encoding, sample_rate, dna)
+
+    @overload
+    def __getitem__(self, index: SupportsIndex) -> int: ...
+    @overload
+    def __getitem__(self, index: slice) -> bytes: ...
+    def __getitem__(self, index: SupportsIndex | slice) -> int | bytes:
+        if not isinstance(index, slice):
+            return self.extract(position := self._index(index), position + 1)[0]
+        chosen = range(len(self))[index]
+        if not chosen:
+            return b""
+        return self.extract(min(chosen[0], chosen[-1]), max(chosen[0], chosen[-1]) + 1)[:: chosen.step]
+
+    def __iter__(self) -> Iterator[int]:
+        return itertools.chain.from_iterable(self[start : start + _PIECE] for start in range(0, len(self), _PIECE))
+
+    def __bytes__(self) -> bytes:
+        return self.extract()
+
+    def extract(self, start: int = 0, stop: int | None = None, *, record: Text | None = None) -> bytes:
+        """Those bytes of the text, or of the record of this name. Unlike a slice, they must all exist."""
+        offset, end = (0, len(self)) if record is None else self._ask("record-range", self._record(record)).tolist()
+        start, stop = operator.index(start), end - offset if stop is None else operator.index(stop)
+        if not 0 <= start <= stop <= end - offset:
+            raise IndexError(f"the range {start}..{stop} is not within the length of {end - offset}")
+        return self._reply("extract", [offset + start, offset + stop])[1]
+
+    def _record(self, name: Text) -> int:
+        try:
+            return int(self._ask("record", texts=[name])[0])
+        except ValueError as error:
+            raise KeyError(str(error)) from None
+
+    def records(self) -> list[tuple[str, int]]:
+        """Each record's name and length."""
+        numbers = range(int(self._ask("records")[0]))
+        ranges = (self._ask("record-range", number).tolist() for number in numbers)
+        return list(
+            zip(split(*self._reply("record-name", numbers)), (end - start for start, end in ranges), strict=True)
+        )
+
+    def in_records(self, positions: Integers) -> list[tuple[str, int]]:
+        """Each of `positions` as the name of its record and the offset there."""
+        found = self._reply("record-at", positions)[0]
+        return list(zip(split(*self._reply("record-name", found[::2])), found[1::2].tolist(), strict=True))
+
+
+class Slp(_Text):
+    """A repetitive text, or pairs of a header and letters, compressed. Encodings: packed, monotone."""
+
+    kind = "slp"
+
+    def __init__(self, text: Source, *, encoding: str | None = None) -> None:
+        self._build(text, encoding)
+
+    def __contains__(self, pattern: Text) -> bool:
+        return self.find(pattern) is not None
+
+    def find(self, pattern: Text) -> int | None:
+        """Where it first occurs. This reads the text."""
+        return self._native.key("find", pattern)
+
+    def lce(self, first: int, second: int) -> int | None:
+        """How many bytes agree from the two positions on."""
+        return self._native.pair("lce", first, second)
+
+    def get_many(self, positions: Integers, *, default: int | None = None) -> Numbers:
+        return self._numbers("get", positions, default)
+
+
+class FmIndex(_Text):
+    """A text, or pairs of a header and letters, in which any pattern is found. Encodings: fast, compact.
+
+    In records, case is ignored and no match crosses from one to the next. If they are `dna`, which by default their
+    letters decide, only A, C, G and T match.
+    """
+
+    kind = "fm-index"
+
+    def __init__(
+        self, text: Source, *, encoding: str | None = None, sample_rate: int | None = None, dna: bool | None = None
+    ) -> None:
+        self._build(text, encoding, sample_rate, dna)
+
+    def __contains__(self, pattern: Text) -> bool:
+        return self.count(pattern) > 0
+
+    def count(self, pattern: Text) -> int:
+        """How often it occurs, overlaps included."""
+        return self._native.key("count", pattern) or 0
+
+    def locate(self, pattern: Text) -> Numbers:
+        """Where it occurs, in order. `in_records` gives the records."""
+        return self._ask("locate", texts=[pattern])
+
+    def count_many(self, patterns: Iterable[Text]) -> Numbers:
+        return self._keys("count", patterns)
+
+    def locate_many(self, patterns: Iterable[Text]) -> list[Numbers]:
+        count = len(patterns := list(several(patterns)))
+        found = self._ask("locate-many", texts=patterns)
+        return np.split(found[count:], found[:count].cumsum().astype(np.intp))[:-1]
+
+
+class Kmers(Column):
+    """The k-mers of some DNA sequences, each with an id below `len`. Encodings: fast, compact.
+
+    Unless `forward`, a k-mer and its reverse complement are the same. A build uses about `memory` bytes, and beyond
+    that nameless files in `folder`.
+    """
+
+    kind = "kmers"
+
+    def __init__(
+        self,
+        sequences: Text | Iterable[Text],
+        k: int,
+        *,
+        forward: bool = False,
+        encoding: str | None = None,
+        memory: int = DEFAULT_MEMORY,
+        folder: Path | None = None,
+    ) -> None:
+        every = [sequences] if isinstance(sequences, str | bytes) else sequences
+        self._native = _native.build_kmers(every, k, forward, encoding, budget(memory, folder))
+
+    @property
+    def k(self) -> int:
+        return int(self._ask("k")[0])
+
+    def __contains__(self, kmer: object) -> bool:
+        return isinstance(kmer, str | bytes) and self.lookup(kmer) is not None
+
+    def __getitem__(self, kmer: Text) -> int:
+        if (found := self.lookup(kmer)) is None:
+            raise KeyError(kmer)
+        return found
+
+    def __iter__(self) -> Iterator[str]:
+        """All are decoded first, in about k + 24 bytes each."""
+        reply, k = self._native.ask("kmers", np.zeros(0, np.uint64), (), parallel=True), self.k
+        letters = b"" if reply is None else reply[1]
+        return (letters[start : start + k].decode() for start in range(0, len(letters), k))
+
+    def lookup(self, kmer: Text) -> int | None:
+        return self._native.key("lookup", kmer)
+
+    def lookup_along(self, read: Text) -> Numbers:
+        """A row for each window of a read that is in the set: its offset and its id."""
+        return self._ask("lookup-along", texts=[read]).reshape(-1, 2)
+
+    def screen(self, read: Text) -> tuple[int, int]:
+        """The number of a read's k-mers, and how many are in the set."""
+        windows, found = self.screen_many([read])[0].tolist()
+        return windows, found
+
+    def lookup_many(self, kmers: Iterable[Text], *, default: int | None = None) -> Numbers:
+        return self._keys("lookup", kmers, default)
+
+    def contains_many(self, kmers: Iterable[Text]) -> Flags:
+        return self._found_keys("lookup", kmers)[1]
+
+    def screen_many(self, reads: Iterable[Text]) -> Numbers:
+        """A row for each read."""
+        return self._ask("screen", texts=several(reads)).reshape(-1, 2)

@@ -1,0 +1,35 @@
+//! The native module `sfmt._native`. The package in `sfmt/` gives it Python's habits, and
+//! `sfmt/_native.pyi` has its types.
+
+mod build;
+mod column;
+mod convert;
+mod file;
+mod threads;
+
+use std::ffi::OsString;
+
+use pyo3::prelude::*;
+
+#[pyfunction]
+fn run_command(py: Python<'_>, words: Vec<OsString>) -> u8 {
+    py.detach(|| sfmt_cli::run_command(words))
+}
+
+type Built = (Vec<String>, Option<(u8, String)>);
+
+#[pyfunction]
+fn build_files(py: Python<'_>, arguments: Vec<OsString>) -> PyResult<Built> {
+    threads::on_every_core(py, || sfmt_cli::build(arguments))
+}
+
+#[pymodule]
+fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module.add_class::<column::Column>()?;
+    module.add_class::<file::File>()?;
+    module.add_function(wrap_pyfunction!(run_command, module)?)?;
+    module.add_function(wrap_pyfunction!(build_files, module)?)?;
+    module.add_function(wrap_pyfunction!(file::write, module)?)?;
+    build::register(module)
+}

@@ -1,0 +1,51 @@
+import numpy as np
+import pytest
+
+import sfmt
+
+IDS = [(10, 20, 30, 2**64 - 1), ("a", "b", "c", "d")]
+
+
+@pytest.mark.parametrize(("a", "b", "c", "d"), IDS)
+def test_a_graph_answers_in_the_ids_of_its_input(stored, a, b, c, d):
+    edges = [(a, c), (a, b), (b, c), (c, a)]
+    graph = stored(sfmt.Glouds(iter(edges), nodes=[d]))
+    assert list(graph) == [a, b, c, d] and d in graph and 7 not in graph and "x" not in graph
+    assert (graph[a], graph.in_neighbors(c), graph.out_neighbors(d)) == ([b, c], [a, b], [])
+    assert sorted(graph.edges()) == sorted(edges) and graph.edge_count == 4
+    assert (graph.has_edge(c, a), graph.has_edge(c, b), graph.out_degree(a), graph.in_degree(a)) == (True, False, 2, 1)
+    assert graph.out_degree_many([a, d, a * 5], default=9).tolist() == [2, 0, 9] and graph.in_degree_many([c]) == 2
+    with pytest.raises(KeyError):
+        graph[7]
+
+
+@pytest.mark.parametrize(("a", "b", "c", "d"), IDS)
+def test_a_tree_answers_in_the_ids_of_its_input(stored, a, b, c, d):
+    tree = stored(sfmt.Tree([(a, c), (a, b)], nodes=[d]))
+    assert (tree[a], tree.roots(), tree.parent(b), tree.parent(a)) == ([c, b], [a, d], a, None)
+    assert (tree.depth(c), tree.size(a), tree.lca(b, c), tree.lca(b, d), tree.is_ancestor(a, c)) == (
+        1,
+        3,
+        a,
+        None,
+        True,
+    )
+    number = a if tree.names is None else tree.names.id(a)
+    assert (
+        tree.parent_many([b, a], default=7).tolist() == tree.lca_many([b, b], [c, d], default=7).tolist() == [number, 7]
+    )
+    assert tree.depth_many([a, b]).tolist() == [0, 1]
+    with pytest.raises(ValueError, match=str(c)):
+        sfmt.Tree([(a, c), (b, c)])
+
+
+def test_edges_come_from_an_array():
+    assert sfmt.Glouds(np.array([[1, 1], [2, 3]], np.int32).T).edges() == [(1, 2), (1, 3)]
+    with pytest.raises(ValueError, match="2 columns"):
+        sfmt.Glouds(np.zeros((2, 3), int))
+
+
+@pytest.mark.parametrize(("a", "b", "c", "d"), IDS)
+def test_a_dag_counts_on_its_paths(stored, a, b, c, d):
+    dag = stored(sfmt.Dag({a: "AA", b: "C", c: "A", d: "G"}, [(a, b), (a, c), (b, d), (c, d)]))
+    assert (dag.rank(d, "A"), dag.rank(a, "G"), list(dag)) == ((2, 3), (0, 0), [a, b, c, d])

@@ -1,0 +1,148 @@
+"""Datasets on a real cluster: two executors in processes of their own, bound to loopback."""
+
+import json
+import os
+import re
+import sys
+
+import pyspark
+import pytest
+from pyspark.sql import SparkSession
+
+import sfmt
+from sfmt import spark as datasets
+from sfmt.spark._build import _write_shard
+
+SCHEMA = "id string, text string"
+
+
+@pytest.fixture(scope="module")
+def spark(tmp_path_factory):
+    scratch = tmp_path_factory.mktemp("spark")
+    home = scratch / "home"
+    home.mkdir()
+    for part in ["bin", "jars", "python"]:
+        (home / part).symlink_to(os.path.join(pyspark.__path__[0], part))
+    settings = {
+        "SPARK_LOCAL_IP": "127.0.0.1",
+        "SPARK_HOME": home,
+        "SPARK_SCALA_VERSION": "2.13",
+        "PYSPARK_PYTHON": sys.executable,
+    }
+    with pytest.MonkeyPatch.context() as patch:
+        for name, value in settings.items():
+            patch.setenv(name, str(value))
+        patch.chdir(scratch)
+        options = {
+            "spark.driver.host": "127.0.0.1",
+            "spark.ui.enabled": "false",
+            "spark.task.maxFailures": "2",
+            "spark.scheduler.minRegisteredResourcesRatio": "1",
+            "spark.cores.max": "2",
+            "spark.executor.extraJavaOptions": "-XX:TieredStopAtLevel=1",
+            "spark.driver.extraJavaOptions": "-XX:TieredStopAtLevel=1",
+        }
+        session = SparkSession.builder.master("local-cluster[2,1,1024]").config(map=options).getOrCreate()
+        yield session
+        session.stop()
+
+
+@pytest.fixture(scope="module")
+def documents(root):
+    """Real text, and copies of its start at the end, whose scores tie across shards."""
+    entries = re.split(r"\n(?=\S)", (root / "corpora/large/foldoc.txt").read_text()[:1_000_000])
+    return [(f"d{number}", text) for number, text in enumerate(entries + entries[:300])]
+
+
+def frame(spark, rows, partitions, schema=SCHEMA):
+    return spark.createDataFrame(spark.sparkContext.parallelize(rows, partitions), schema)
+
+
+def rows_of(answers):
+    return sorted(map(tuple, answers.collect()))
+
+
+def test_search_equals_one_file_though_a_task_fails_once(spark, documents, tmp_path, command):
+    def failing_once(index, rows):
+        for number, row in enumerate(rows):
+            if (index, number) == (2, 100) and not (tmp_path / "failed").exists():
+                (tmp_path / "failed").touch()
+                raise RuntimeError("once")
+            yield row
+
+    flaky = spark.sparkContext.parallelize(documents, 4).mapPartitionsWithIndex(failing_once)
+    dataset, whole = (
+        datasets.build_postings(spark.createDataFrame(flaky, SCHEMA), tmp_path / "index"),
+        sfmt.Postings(documents),
+    )
+    assert (tmp_path / "failed").exists() and (len(dataset), len(dataset.paths)) == (len(documents), 4)
+    assert command("validate", "index").stdout == "index: ok\n"
+
+    queries = ["Data structure", "the of the", "assembler", documents[40][1][:60], "zzzzzz", ""]
+    expected = [(query, rank, *hit) for query in queries for rank, hit in enumerate(whole.top(25, query, b=0.4), 1)]
+    assert rows_of(dataset.top(25, queries, b=0.4)) == sorted(expected)
+    assert len({row[3] for row in expected}) < len(expected), "some scores must tie"
+    for name in ["match_all", "match_any"]:
+        expected = [(query, id) for query in queries for id in whole.ids[getattr(whole, name)(query)]]
+        assert rows_of(getattr(dataset, name)(queries)) == sorted(expected) != []
+    assert spark.sparkContext._jsc.sc().getExecutorMemoryStatus().size() == 3  # with the driver
+
+
+def test_genome_search_equals_one_file(spark, root, tmp_path, command):
+    letters = "".join((root / "corpora/lambda.fa").read_text().splitlines()[1:])
+    # The last partition alone would not be taken for DNA, and one before it is empty.
+    records = [(f"part{start} note", letters[start : start + 25_000]) for start in (0, 25_000)] + [
+        ("odd", "RYRYGAATTCNN")
+    ]
+    dataset = datasets.build_fm_index(frame(spark, records, 4, "name string, sequence string"), tmp_path / "genome")
+    whole, patterns = sfmt.FmIndex(records), ["GAATTC", "ggatcc", "RYRY", letters[24_990:25_010]]
+    assert rows_of(dataset.count(patterns)) == sorted((it, whole.count(it)) for it in patterns)
+    assert [whole.count(it) for it in patterns] == [6, 5, 0, 0] and len(dataset.paths) == 3
+    assert rows_of(dataset.locate(patterns)) == sorted(
+        (it, *at) for it in patterns for at in whole.in_records(whole.locate(it))
+    )
+    with pytest.raises(TypeError, match="needs a dataset of postings"):
+        dataset.top(1, "x")
+
+    command("validate", "genome")
+    sfmt.write(dataset.paths[2], {"fm-index": sfmt.FmIndex({"odd": "RYRYGAATTANN"}, dna=True)})
+    assert "SHA-256" in command("validate", "genome", status=1).stderr
+
+
+def test_a_failed_job_leaves_the_previous_dataset_whole(spark, tmp_path, command):
+    folder = tmp_path / "index"
+    first = datasets.build_postings(frame(spark, [("a", "old text")], 1), folder)
+    before = {path: path.read_bytes() for path in folder.rglob("*.*")}
+    with pytest.raises(Exception, match="the text of 'c' is null"):
+        datasets.build_postings(frame(spark, [("b", "new"), ("c", None)], 2), folder)
+    assert all(path.read_bytes() == content for path, content in before.items()) and len(before) == 2
+    command("validate", folder)
+
+    second = datasets.build_postings(frame(spark, [("b", "new text")], 1), folder)
+    assert rows_of(first.match_all("text")) == [("text", "a")], "a reader of the dataset before goes on"
+    empty = datasets.build_postings(frame(spark, [], 1), folder)
+    assert (first.paths[0].exists(), second.paths[0].exists(), rows_of(empty.top(3, "text"))) == (False, True, [])
+
+
+def test_duplicate_attempts_write_one_file(tmp_path):
+    (tmp_path / "build").mkdir()
+    attempts = [list(_write_shard(tmp_path, "build", sfmt.Postings, 7, [("a", "text")])) for _ in range(2)]
+    assert attempts[0] == attempts[1] and list((tmp_path / "build").iterdir()) == [tmp_path / attempts[0][0].file]
+
+
+def test_a_foreign_or_newer_manifest_is_refused_and_kept(spark, tmp_path):
+    for fields, error in [
+        ({"name": "app"}, sfmt.DamagedError),
+        ({"format": "sfmt-dataset", "version": 2}, sfmt.UnsupportedError),
+    ]:
+        (tmp_path / "manifest.json").write_text(json.dumps(fields))
+        with pytest.raises(error):
+            datasets.build_postings(frame(spark, [("a", "b")], 1), tmp_path)
+        assert [json.loads(path.read_text()) for path in tmp_path.iterdir()] == [fields]
+
+
+def test_the_example_of_the_manual_runs(spark, root, tmp_path):
+    example = re.search(r"```python\n(.*?)```", (root / "docs/spark.md").read_text(), re.S)[1]
+    names = {"spark": spark}
+    exec(example.replace("/shared", str(tmp_path)), names)
+    assert len(names["index"]) == 2
