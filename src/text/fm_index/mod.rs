@@ -11,6 +11,7 @@
 mod builder;
 mod bwt;
 mod chunks;
+mod locate;
 #[cfg(feature = "suffix-sorting")]
 mod sorting;
 mod view;

@@ -1,11 +1,11 @@
-//! The view of an FM-index: counting and locating.
+//! The view of an FM-index: opening, checking and counting.
 
 use std::ops::Range;
 
 use super::bwt::{self, Bwt};
 use super::{ANCHOR_FACTOR, Alphabet, COMPACT, FAST, FmEncoding, MAX_SAMPLE_RATE};
 use crate::BitVector;
-use crate::arch::{Cpu, Path, dispatch};
+use crate::arch::{Path, dispatch};
 use crate::bitmaps::Encoded;
 use crate::bits::packed::Packed;
 use crate::bits::{Bits, checked_len};
@@ -26,8 +26,6 @@ const ROLES: [&str; 9] = [
     "lower-case",
     "records",
 ];
-/// Rows that look for their samples together.
-const LOCATED_AT_ONCE: usize = 128;
 /// So many rows nearly always lie in one line.
 const FEW_ROWS: u64 = 16;
 
@@ -320,89 +318,6 @@ impl<'a> FmIndex<'a> {
         self.rows_many(patterns, &mut rows);
         answers.clear();
         answers.extend(rows.into_iter().map(|rows| rows.end - rows.start));
-    }
-
-    /// Where the suffix of a row starts in the text; `None` for a row that no pattern has.
-    pub fn position(&self, mut row: u64) -> Option<u64> {
-        if !(self.bwt.segments()..self.bwt.rows).contains(&row) {
-            return None;
-        }
-        dispatch!(self.path, |cpu| {
-            for steps in 0..self.sample_rate() {
-                self.bwt.prefetch(row);
-                if self.marks.get(cpu, row) {
-                    return Some(self.samples.get(self.marks.rank1(cpu, row)).wrapping_add(steps));
-                }
-                row = self.bwt.back(row).1;
-            }
-            None
-        })
-    }
-
-    /// Replaces each of `rows` with its position.
-    #[inline(always)]
-    fn locate_rows(&self, cpu: impl Cpu, found: &mut [u64]) {
-        let (mut rows, mut slots): (Vec<u64>, Vec<usize>) = found.iter().copied().zip(0..).unzip();
-        let mut distances = [0; LOCATED_AT_ONCE];
-        rows.iter().for_each(|&row| self.marks.prefetch(row));
-        for steps in 0..self.sample_rate() {
-            let mut kept = 0;
-            for index in 0..rows.len() {
-                let (row, slot) = (rows[index], slots[index]);
-                (found[slot], distances[slot % LOCATED_AT_ONCE], rows[kept], slots[kept]) =
-                    (row, steps, row, slot);
-                kept += usize::from(!self.marks.get(cpu, row));
-            }
-            rows.truncate(kept);
-            if kept == 0 {
-                break;
-            }
-            self.bwt.back_all(
-                &mut rows,
-                #[inline(always)]
-                |_, _, row| self.marks.prefetch(row),
-            );
-        }
-        for row in &mut *found {
-            *row = self.marks.rank1(cpu, *row);
-            self.samples.prefetch_start(*row);
-        }
-        found
-            .iter_mut()
-            .zip(distances)
-            .for_each(|(rank, steps)| *rank = self.samples.get(*rank).wrapping_add(steps));
-    }
-
-    fn locate_all(&self, rows: &mut [u64]) {
-        rows.chunks_mut(LOCATED_AT_ONCE)
-            .for_each(|rows| dispatch!(self.path, |cpu| self.locate_rows(cpu, rows)));
-    }
-
-    /// Where `pattern` occurs, in increasing order.
-    pub fn locate(&self, pattern: impl AsRef<[u8]>) -> Vec<u64> {
-        let rows = self.rows(pattern);
-        if rows.end - rows.start < 2 {
-            return rows.filter_map(|row| self.position(row)).collect();
-        }
-        let mut positions: Vec<u64> = rows.collect();
-        self.locate_all(&mut positions);
-        positions.sort_unstable();
-        positions
-    }
-
-    /// Replaces the contents of `answers` with [`locate`](Self::locate) of each of `patterns`.
-    pub fn locate_many(&self, patterns: &[impl AsRef<[u8]>], answers: &mut Vec<Vec<u64>>) {
-        let mut ranges = Vec::new();
-        self.rows_many(patterns, &mut ranges);
-        let mut positions: Vec<u64> = ranges.iter().cloned().flatten().collect();
-        self.locate_all(&mut positions);
-        answers.resize(ranges.len(), Vec::new());
-        let mut positions = positions.into_iter();
-        for (answer, rows) in answers.iter_mut().zip(ranges) {
-            answer.clear();
-            answer.extend(positions.by_ref().take(rows.count()));
-            answer.sort_unstable();
-        }
     }
 
     /// The bytes in `range` as they were given; `None` if it is not within the text, or too long for memory.

@@ -126,7 +126,12 @@ impl Documents {
 
 fn from_tabs(line: &[u8]) -> Parsed<Document> {
     match memchr::memchr(b'\t', line) {
-        Some(tab) => Ok(Document { id: line[..tab].to_vec(), text: line[tab + 1..].to_vec() }),
+        Some(tab) => {
+            let (id, text) = (&line[..tab], &line[tab + 1..]);
+            let unquoted = token::quoted(id).and_then(|id| Some((id, token::quoted(text)?)));
+            let (id, text) = unquoted.unwrap_or_else(|| (id.to_vec(), text.to_vec()));
+            Ok(Document { id, text })
+        }
         None => Err("there is no tab; write an id, a tab and the text, or one JSON object a line"
             .to_owned()),
     }

@@ -9,11 +9,12 @@ pub struct Keys {
     lines: Lines,
     skipped: Skipped,
     has_started: bool,
+    has_quoted_key: bool,
 }
 
 impl Keys {
     pub(crate) fn new(lines: Lines) -> Self {
-        Self { lines, skipped: Skipped::default(), has_started: false }
+        Self { lines, skipped: Skipped::default(), has_started: false, has_quoted_key: false }
     }
 
     /// The line last returned.
@@ -58,7 +59,19 @@ impl Keys {
                 continue;
             }
             let value = token::parse_integer(&filled[tab + 1..]);
+            let is_quoted = token::quoted(&filled[tab + 1..]).is_some();
             key.truncate(tab);
+            match token::quoted(key) {
+                // Whatever quotes its numbers quotes every field.
+                Some(text) if is_quoted => *key = text,
+                Some(_) if !std::mem::replace(&mut self.has_quoted_key, true) => {
+                    let line = self.lines.line_number();
+                    self.lines
+                        .stream_mut()
+                        .note(format_args!("line {line}: the quotes are kept as part of the key"));
+                }
+                _ => {}
+            }
             return value.map(Some).map_err(|cause| self.lines.error(cause));
         }
         Ok(None)

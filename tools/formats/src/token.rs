@@ -28,6 +28,19 @@ pub(crate) fn unquote(text: &[u8]) -> &[u8] {
     }
 }
 
+/// The text of a field in CSV's quotes, with each doubled quote made single; `None` for any other field.
+pub(crate) fn quoted(field: &[u8]) -> Option<Vec<u8>> {
+    let (mut text, mut bytes) =
+        (Vec::new(), field.strip_prefix(b"\"")?.strip_suffix(b"\"")?.iter());
+    while let Some(&byte) = bytes.next() {
+        if byte == b'"' && bytes.next() != Some(&b'"') {
+            return None;
+        }
+        text.push(byte);
+    }
+    Some(text)
+}
+
 /// The value and the length of the digits that `text` starts with, up to the 19 that always fit.
 #[inline]
 pub(crate) fn leading_digits(text: &[u8]) -> (u64, usize) {

@@ -96,15 +96,20 @@ pub fn run_as<K: Kind>(args: &Args, file: &OpenFile, column: &StoredColumn<'stat
         return Err(Failure::usage("standard input cannot carry both the file and the queries"));
     }
     // The queries before a bad line get their answers too.
-    let outcome = answer_lines(&mut batch, &mut answer);
+    let outcome = answer_lines(&mut batch, column.trims_patterns(), &mut answer);
     answer(&batch).and(outcome)
 }
 
 /// Answers standard input, except for what is left in `batch` at the end.
-fn answer_lines(batch: &mut Batch, answer: &mut impl FnMut(&Batch) -> Result<()>) -> Result<()> {
+fn answer_lines(
+    batch: &mut Batch,
+    trims: bool,
+    answer: &mut impl FnMut(&Batch) -> Result<()>,
+) -> Result<()> {
     let mut lines = Input::open(Path::new("-"))?.unpack()?.lines()?;
     let mut blank = 0;
     while let Some(line) = lines.next_line()? {
+        let line = if trims { line.trim_ascii() } else { line };
         if batch.takes_whole_lines() && !line.is_empty() {
             batch.push([line].into_iter()).map_err(|cause| lines.error(cause))?;
         } else if line.trim_ascii().is_empty() {

@@ -97,6 +97,10 @@ impl Kind for FmIndex<'static> {
         Ok(index)
     }
 
+    fn trims_patterns(&self) -> bool {
+        !self.records().is_empty()
+    }
+
     fn answer_file(&self, args: &query::Args, out: &mut Output) -> Option<Result<()>> {
         let path = args.search.patterns.as_ref()?;
         if !args.arguments.is_empty() {

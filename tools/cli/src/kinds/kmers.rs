@@ -83,6 +83,10 @@ impl Kind for Kmers<'static> {
         Ok(builder.finish()?)
     }
 
+    fn trims_patterns(&self) -> bool {
+        true
+    }
+
     fn answer_file(&self, args: &query::Args, out: &mut Output) -> Option<Result<()>> {
         let path = match (&*args.operation, &args.arguments[..]) {
             ("screen", []) => Path::new("-"),

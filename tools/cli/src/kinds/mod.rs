@@ -70,6 +70,11 @@ pub trait Kind: Column<'static> + 'static {
         false
     }
 
+    /// Whether white space is never part of a pattern, and so is taken off a line's ends.
+    fn trims_patterns(&self) -> bool {
+        false
+    }
+
     /// Answers the queries of a file that the arguments name, if they name one.
     fn answer_file(&self, _args: &query::Args, _out: &mut Output) -> Option<Result<()>> {
         None

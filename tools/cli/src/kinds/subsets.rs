@@ -5,7 +5,7 @@ use sfmt::{SubsetEncoding, Subsets, SubsetsBuilder};
 use super::strings::write_strings;
 use super::{About, Kind};
 use crate::commands::build;
-use crate::failure::{InFile, Result};
+use crate::failure::{Failure, InFile, Result};
 use crate::operation::{Batch, Operation};
 use crate::output::Output;
 use crate::terminal;
@@ -85,14 +85,16 @@ impl Kind for Subsets<'static> {
                 ));
                 return Ok(());
             }
-            let mut lines = source.lines()?;
+            let (mut lines, mut members) = (source.lines()?, Vec::<u8>::new());
             while let Some(line) = lines.next_line()? {
                 if !line.is_ascii() {
                     return Err(lines
                         .error("a member is one ASCII character, and this line has others")
                         .into());
                 }
-                builder.push(line)?;
+                members.clear();
+                members.extend(line.iter().filter(|byte| !byte.is_ascii_whitespace()));
+                builder.push(&members)?;
             }
             Ok(())
         })?;
@@ -100,6 +102,13 @@ impl Kind for Subsets<'static> {
     }
 
     fn dump(&self, format: &str, out: &mut Output) -> Result<()> {
+        if let Some(byte) =
+            self.alphabet().iter().find(|byte| !byte.is_ascii() || byte.is_ascii_whitespace())
+        {
+            return Err(Failure::usage(format_args!(
+                "a set has the byte {byte}, which its text form cannot hold"
+            )));
+        }
         write_strings(|| self.iter(), format, out)
     }
 }

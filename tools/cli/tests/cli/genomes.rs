@@ -172,3 +172,16 @@ fn reads_and_genomes_have_their_known_counts() {
     folder.build("fm-index", corpus("large/genomes.fa.gz"));
     folder.answers(&[("len", "48205369"), ("count GAATTC", "8310"), ("count AAAAAAAA", "2265")]);
 }
+
+#[test]
+fn stray_spaces_change_no_set_and_no_pattern() {
+    let folder = Folder::new();
+    folder.build("subsets", "A \nG A\t\n");
+    folder.answers(&[("get 0", "A"), ("get 1", "AG")]);
+    for (kind, operation, answer) in
+        [("fm-index", "count", "1\n"), ("kmers -k 4", "contains", "true\n")]
+    {
+        folder.build(kind, ">r\nGATTACA\n");
+        assert_eq!(folder.pipe(&format!("query f {operation}"), " GATT \n \n").text(), answer);
+    }
+}

@@ -218,3 +218,12 @@ fn wordnet_and_the_taxonomy_have_their_known_counts_and_sizes() {
     }
     assert_eq!(top_degree(&folder, "out-degree", 0..=1_038_021).0, 41_236);
 }
+
+#[test]
+fn a_header_with_the_child_first_turns_the_edges() {
+    let folder = Folder::new();
+    for rows in ["child,parent\n2,1\n", "Target\tSource\n2\t1\n"] {
+        folder.build("tree", rows).notes("from the second field to the first");
+        folder.answers(&[("parent 2", "1")]);
+    }
+}

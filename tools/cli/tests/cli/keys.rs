@@ -160,3 +160,14 @@ fn the_word_list_hashes_and_sorts() {
         assert!(folder.pipe("query f id", words.concat()).text() == lines(0..663_473));
     }
 }
+
+#[test]
+fn rows_with_every_field_in_quotes_lose_them() {
+    let folder = Folder::new();
+    folder
+        .build("retrieval --fingerprint 32", "\"a\"\"b\"\t\"4\"\n\"c\"\t5\n")
+        .notes("line 2: the quotes are kept");
+    folder.answers(&[("lookup a\"b", "4"), ("lookup \"c\"", "5")]);
+    folder.build("postings", "\"d1\"\t\"some text\"\n");
+    folder.answers(&[("list text", "d1")]);
+}

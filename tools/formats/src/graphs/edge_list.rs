@@ -33,6 +33,12 @@ fn is_known_header(cells: &[Vec<u8>]) -> bool {
     HEADER_WORDS.iter().any(|(a, b)| has(first, a) && has(second, b))
 }
 
+/// Whether the target's name comes first, as in `child,parent`.
+fn is_reversed_header(cells: &[Vec<u8>]) -> bool {
+    !is_known_header(cells)
+        && is_known_header(&cells.iter().take(2).rev().cloned().collect::<Vec<_>>())
+}
+
 /// The line of the header in the sample. Only title rows stand above it.
 fn find_header(sample: &[u8], delimiter: u8, header: Option<bool>) -> Option<u64> {
     let rows = layout::sample_rows(sample, delimiter);
@@ -46,7 +52,8 @@ fn find_header(sample: &[u8], delimiter: u8, header: Option<bool>) -> Option<u64
     let heads_numbers = first.cells.iter().take(2).all(|cell| token::is_name(cell))
         && !rest.is_empty()
         && rest.iter().all(|row| is_numeric(&row.cells));
-    (heads_numbers || is_known_header(&first.cells)).then_some(first.line)
+    (heads_numbers || is_known_header(&first.cells) || is_reversed_header(&first.cells))
+        .then_some(first.line)
 }
 
 pub(crate) fn read_edge_list(
@@ -62,7 +69,7 @@ pub(crate) fn read_edge_list(
     let delimiter = declared.unwrap_or_else(|| layout::find_delimiter(sample));
     let header_line = find_header(sample, delimiter, header).unwrap_or(0);
     let (mut rows, mut skipped) = (Rows::new(text, delimiter), Skipped::default());
-    let (mut lone, mut wide, mut first_name) = (0, 0, None);
+    let (mut lone, mut wide, mut first_name, mut is_reversed) = (0, 0, None, false);
     while let Some(kind) = rows.advance()? {
         let line = rows.line + u64::from(declared.is_some());
         let cell = |index| rows.row.cell(index).map(token::unquote).filter(|cell| !cell.is_empty());
@@ -80,11 +87,19 @@ pub(crate) fn read_edge_list(
             _ if rows.line < header_line => skipped.titles += 1,
             _ if rows.line == header_line => {
                 let names = rows.row.cells().collect::<Vec<_>>().join(&delimiter);
+                is_reversed =
+                    is_reversed_header(&rows.row.cells().map(<[u8]>::to_vec).collect::<Vec<_>>());
                 skipped::report_header(rows.lines.stream_mut(), line, &names);
+                if is_reversed {
+                    rows.lines
+                        .stream_mut()
+                        .note("by that header, each edge leads from the second field to the first");
+                }
             }
             _ => {
                 let is_wide = (2..rows.row.width()).any(|index| cell(index).is_some());
                 let (element, ids) = match (cell(0).map(Id::of), cell(1).map(Id::of)) {
+                    (Some(to), Some(from)) if is_reversed => (Element::Edge(from, to), [from, to]),
                     (Some(from), Some(to)) => (Element::Edge(from, to), [from, to]),
                     (Some(id), None) if !is_wide && !hides_an_edge(id, delimiter) => {
                         (Element::Node(id, &[]), [id; 2])
