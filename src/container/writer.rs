@@ -11,7 +11,7 @@ use zerocopy::{FromZeros, IntoBytes};
 use super::output::Output;
 use super::records::{
     Checksummed, ColumnRecord, END_MAGIC, Entry, FORMAT_VERSION, Header, MAX_COLUMNS,
-    MAX_NAME_SIZE, PIECE_SIZE, START_MAGIC, Trailer,
+    MAX_NAME_SIZE, OPTIONAL, PIECE_SIZE, START_MAGIC, Tag, Trailer,
 };
 use super::{AsColumn, Metadata, Section, StoredColumn, metadata};
 use crate::error::{Error, Result, ensure_input};
@@ -115,7 +115,10 @@ impl<'w> Writer<'w> {
             "a file holds at most {MAX_COLUMNS} columns"
         );
         let metadata = metadata::encode(metadata)?;
-        let subtree = root.subtree()?;
+        let mut subtree = root.subtree()?;
+        // A part of another column, such as the ids of postings, stops being a child.
+        (subtree[0].entry.role, subtree[0].entry.flags) =
+            (Tag::new(""), (root.entry.flags.get() & !OPTIONAL).into());
 
         let mut output = self.output.take().ok_or_else(failed_before)?;
         let sections = subtree

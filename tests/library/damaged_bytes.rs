@@ -22,7 +22,13 @@ fn for_each_sample(test: impl Fn(&Subject, &[u8]) + Sync) {
 /// Every copy of `bytes` with one byte changed in one of a few ways.
 fn changes(bytes: &[u8]) -> impl Iterator<Item = (usize, Vec<u8>)> {
     (0..bytes.len()).flat_map(move |at| {
-        let mut values = vec![bytes[at] ^ 0x01, bytes[at] ^ 0xff, bytes[at].rotate_left(1), 0];
+        let byte = bytes[at];
+        // Most zeros are padding, where one change shows as much as several.
+        let is_among_zeros = bytes[at.saturating_sub(8)..=at].iter().all(|&byte| byte == 0);
+        let mut values = match is_among_zeros && at % 8 != 0 {
+            true => vec![[0x01, 0xff][at % 2]],
+            false => vec![byte ^ 0x01, byte ^ 0xff, [byte.rotate_left(1), 0][at % 2]],
+        };
         values.retain(|&value| value != bytes[at]);
         values
             .into_iter()

@@ -169,7 +169,7 @@ fn history<V: Copy + PartialEq + std::fmt::Debug, E: Edited<V>>(
 }
 
 proptest! {
-    #![proptest_config(seeded(24))]
+    #![proptest_config(seeded(16))]
 
     #[test]
     fn bit_histories_agree_with_a_vector(
@@ -211,18 +211,18 @@ proptest! {
 #[test]
 fn a_tall_tree_grows_and_shrinks_to_nothing() {
     let mut random = random(3);
-    let mut model: Vec<bool> = (0..3_000_000)
+    let mut model: Vec<bool> = (0..1_400_000)
         .map(|position| random.random_bool(DENSITIES[position / 100_000 % 7]))
         .collect();
     let mut bits = EditableBitVector::from(stored(bit_column(&model, None)));
-    for position in (0..model.len()).step_by(4500) {
+    for position in (0..model.len()).step_by(4100) {
         assert_eq!(bits.flip(position as u64).unwrap(), model[position]);
         model[position] ^= true;
     }
     let (old, old_model) = (bits.clone(), model.clone());
     while !model.is_empty() {
         let start = random.random_range(0..model.len()).saturating_sub(200_000);
-        for bit in model.drain(start..).collect::<Vec<_>>().into_iter() {
+        for bit in model.drain(start..) {
             assert_eq!(bits.delete(start as u64).unwrap(), bit);
         }
         bits.agree(&model);

@@ -114,3 +114,15 @@ fn bad_names_and_oversized_metadata_are_refused_and_do_no_harm() {
     let file = File::from_bytes(&bytes).unwrap();
     assert!(file.validate(sfmt::Check::Full).is_ok() && file.columns().len() == 1);
 }
+
+#[test]
+fn a_part_of_a_column_can_be_a_column_of_its_own() {
+    use crate::support::{file_of, stored};
+    let mut builder = sfmt::PostingsBuilder::new();
+    builder.push("id", "term").unwrap();
+    let built = builder.finish().unwrap();
+    for index in [built.clone(), stored(built)] {
+        assert!(file_of(index.ids()) == file_of(sfmt::Strings::build(["id"]).unwrap()));
+        assert_eq!(stored(index.terms().clone()).id("term"), Some(0));
+    }
+}

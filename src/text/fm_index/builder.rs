@@ -85,6 +85,10 @@ impl FmIndexBuilder {
 
     fn append(&mut self, header: Option<&[u8]>, bytes: &[u8]) -> Result<()> {
         self.check_rate()?;
+        ensure_input!(
+            header.is_some() || self.is_dna != Some(true),
+            "only records can be DNA, and this is a plain text"
+        );
         let len = self.records.letters + self.records.len + bytes.len() as u64;
         let needed = len * if len < i32::MAX as u64 { 7 } else { 11 } + len * 20 / self.rate();
         if let Some(memory) = self.memory {

@@ -33,6 +33,15 @@ unsafe fn answers<'a>(
     unsafe { Ok(Answers { values: zeroed(values, count)?, found: zeroed(found, count)? }) }
 }
 
+/// Null if there are no items.
+fn handed_over<T>(items: Vec<T>) -> *mut T {
+    if items.is_empty() {
+        std::ptr::null_mut()
+    } else {
+        Box::into_raw(items.into_boxed_slice()).cast()
+    }
+}
+
 /// Answers an operation of one number, such as "rank1".
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sfmt_number(
@@ -154,24 +163,28 @@ pub unsafe extern "C" fn sfmt_ask(
                 &texts(words, word_count)?,
             )
         };
-        let handed_over = answer?.map(|sfmt_any::Reply { numbers, bytes }| Reply {
+        let answer = answer?.map(|sfmt_any::Reply { numbers, bytes }| Reply {
             count: numbers.len(),
             size: bytes.len(),
-            numbers: Box::into_raw(numbers.into_boxed_slice()).cast(),
-            bytes: Box::into_raw(bytes.into_boxed_slice()).cast(),
+            numbers: handed_over(numbers),
+            bytes: handed_over(bytes).cast(),
         });
-        put(Some(reply), handed_over)
+        put(Some(reply), answer)
     })
 }
 
 /// Frees a reply as `sfmt_ask` gave it, and sets it to zeros. It does nothing to one of zeros.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sfmt_reply_free(reply: Option<&mut Reply>) {
-    let Some(reply) = reply.filter(|reply| !reply.numbers.is_null()) else { return };
-    // SAFETY: these are the two boxes of `sfmt_ask`, and the zeros keep them from being freed twice.
+    let Some(reply) = reply else { return };
+    // SAFETY: what is not null is a box of `sfmt_ask`, and the zeros keep it from being freed twice.
     unsafe {
-        drop(Box::from_raw(slice_from_raw_parts_mut(reply.numbers, reply.count)));
-        drop(Box::from_raw(slice_from_raw_parts_mut(reply.bytes.cast::<u8>(), reply.size)));
+        if !reply.numbers.is_null() {
+            drop(Box::from_raw(slice_from_raw_parts_mut(reply.numbers, reply.count)));
+        }
+        if !reply.bytes.is_null() {
+            drop(Box::from_raw(slice_from_raw_parts_mut(reply.bytes.cast::<u8>(), reply.size)));
+        }
     }
     *reply =
         Reply { numbers: std::ptr::null_mut(), count: 0, bytes: std::ptr::null_mut(), size: 0 };

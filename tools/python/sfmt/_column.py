@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from . import _native
 from ._native import Column as NativeColumn
-from ._values import Flags, Integers, Numbers, Text, as_number, as_numbers, several, split
+from ._values import Flags, Integers, Numbers, Text, as_number, as_numbers, several, split, unmasked
 
 if TYPE_CHECKING:
     from ._file import Source
@@ -49,6 +49,10 @@ class Column:
     def __len__(self) -> int:
         return self._native.len()
 
+    def __reversed__(self) -> Iterator[Any]:
+        # Python would otherwise take the positions for keys.
+        raise TypeError(f"{type(self).__name__} is not reversible")
+
     def __repr__(self) -> str:
         return f"<sfmt.{type(self).__name__}: {len(self)} items, {self.encoding}, {self.nbytes} bytes>"
 
@@ -84,7 +88,7 @@ class Column:
 
     def _found_keys(self, operation: str, keys: Iterable[Text]) -> tuple[Numbers, Flags]:
         if isinstance(keys, np.ndarray) and keys.dtype.kind == "S" and keys.ndim == 1 and keys.itemsize:
-            rows = np.ascontiguousarray(keys).view(np.uint8).reshape(len(keys), keys.itemsize)
+            rows = np.ascontiguousarray(unmasked(keys)).view(np.uint8).reshape(len(keys), keys.itemsize)
             return self._native.padded_keys(operation, rows)
         return self._native.keys(operation, several(keys))
 
@@ -120,11 +124,12 @@ def _from_bytes(file: bytes) -> Column:
 
 
 def _filled(operation: str, values: Numbers, found: Flags, default: int | None) -> Numbers:
+    stand_in = as_numbers([default or 0])[0]
     if found.all():
         return values
     if default is None:
         raise IndexError(f"query {found.argmin()} of this batch of {operation} has no answer; `default` can stand in")
-    values[~found] = as_numbers([default])[0]
+    values[~found] = stand_in
     return values
 
 
@@ -155,13 +160,18 @@ class Indexed(Column, Generic[_Item, _Items]):
             if chosen.step == 1:
                 return self._span(chosen.start, chosen.start + len(chosen))
             return self._items(as_numbers(np.arange(chosen.start, chosen.stop, chosen.step)))
-        positions = np.asarray(index)
+        positions = np.asarray(unmasked(index))
         if positions.dtype.kind == "b":
             raise TypeError("index with positions, not with a mask; numpy.flatnonzero gives them")
         if positions.dtype.kind == "i" and positions.size and positions.min() < 0:
             self._index(positions.min())
             positions = np.where(positions < 0, positions.astype(np.int64) + len(self), positions)
-        return self._items(as_numbers(positions))
+        if (numbers := as_numbers(positions)).size:
+            self._index(numbers.max())
+        return self._items(numbers)
+
+    def __reversed__(self) -> Iterator[_Item]:
+        return map(self._item, reversed(range(len(self))))
 
     def __iter__(self) -> Iterator[_Item]:
         for span in self._spans():

@@ -90,7 +90,7 @@ class File(Mapping[str, Any]):
 
     def validate(self, *, quick: bool = False) -> None:
         """Raises DamagedError unless the checksums and, if not `quick`, every kind's invariants hold."""
-        self._source.native.validate(None, quick)
+        self._source.native.validate(quick)
 
     @property
     def closed(self) -> bool:
@@ -126,8 +126,6 @@ def write(
     for name, column in columns.items():
         if not isinstance(column, Column):
             raise TypeError(f"{name!r} is {type(column).__name__}, not a column such as sfmt.Ints(...)")
-        if column._origin is not None:
-            column._origin[0].native.validate(column._origin[1], True)
         entries.append((name, column._native, {**column.metadata, **extra.get(name, {})}))
     _native.write(os.fspath(path), entries, dict(metadata or {}))
 

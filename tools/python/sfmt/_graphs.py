@@ -9,7 +9,7 @@ import numpy as np
 from . import _native
 from ._column import Column
 from ._keys import Dictionary
-from ._values import Integers, Numbers, Text, as_number, as_numbers, character, pairs
+from ._values import Integers, Numbers, Text, as_number, as_numbers, character, pairs, several
 
 Node: TypeAlias = int | Text
 Edges: TypeAlias = Iterable[tuple[Node, Node]] | Numbers
@@ -21,16 +21,16 @@ class _Nodes(Column):
             edges = as_numbers(edges, 2)
             if edges.shape[1] != 2:
                 raise ValueError(f"an array of edges has 2 columns, not {edges.shape[1]}")
-        self._native = _native.build_graph(self.kind, edges, nodes)
+        self._native = _native.build_graph(self.kind, edges, several(nodes))
 
     @cached_property
     def names(self) -> Dictionary | None:
-        """The nodes' names, if they have any. Batches give a named node as its id there."""
+        """The nodes' names, if they have any. In a batch's arrays of integers, a node is its id there."""
         return None if (names := self._native.part("names")) is None else Dictionary._of(names)
 
     def _find(self, node: object) -> int | None:
         if self.names is not None:
-            return self.names.id(node if isinstance(node, str | bytes) else str(node))
+            return self.names.id(node if isinstance(node, Text) else str(node))
         number = as_number(node)
         return number if number is not None and self._native.number("contains", number) else None
 
@@ -40,7 +40,9 @@ class _Nodes(Column):
         return found
 
     def _ids(self, nodes: Any) -> Integers:
-        return as_numbers(nodes) if self.names is None else self.names.id_many(nodes, default=len(self))
+        if self.names is None or (isinstance(nodes, np.ndarray) and nodes.dtype.kind in "iu"):
+            return as_numbers(nodes)
+        return self.names.id_many(nodes, default=len(self))
 
     def _nodes(self, ids: Integers) -> list[Any]:
         return as_numbers(ids).tolist() if self.names is None else self.names.get_many(ids)

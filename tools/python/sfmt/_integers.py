@@ -6,7 +6,7 @@ import numpy as np
 
 from . import _native
 from ._column import NumberColumn
-from ._values import Flags, Integers, Numbers, as_numbers
+from ._values import Flags, Integers, Numbers, as_numbers, unmasked
 
 
 class BitVector(NumberColumn):
@@ -18,7 +18,7 @@ class BitVector(NumberColumn):
         flags = bits if isinstance(bits, np.ndarray) and bits.dtype == np.bool_ and bits.ndim == 1 else as_numbers(bits)
         if flags.size and flags.max() > 1:
             raise ValueError(f"item {(flags > 1).argmax()}: a bit is 0 or 1")
-        packed = np.packbits(flags.astype(np.bool_, copy=False), bitorder="little")
+        packed = np.packbits(unmasked(flags).astype(np.bool_, copy=False), bitorder="little")
         words = np.pad(packed, (0, -len(packed) % 8)).view("<u8")
         self._native = _native.build_bits(as_numbers(words), False, len(flags), encoding)
 

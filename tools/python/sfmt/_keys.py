@@ -21,7 +21,7 @@ class Strings(TextColumn):
         self._native = _native.build_strings(self.kind, several(strings), None)
 
     def __contains__(self, string: object) -> bool:
-        return isinstance(string, str | bytes) and decoded(encoded(string)) in iter(self)
+        return isinstance(string, Text) and decoded(encoded(string)) in iter(self)
 
 
 class Dictionary(TextColumn):
@@ -34,7 +34,7 @@ class Dictionary(TextColumn):
         self._native = _native.build_strings(self.kind, several(keys), encoding)
 
     def __contains__(self, key: object) -> bool:
-        return isinstance(key, str | bytes) and self.id(key) is not None
+        return isinstance(key, Text) and self.id(key) is not None
 
     def id(self, key: Text) -> int | None:
         return self._native.key("id", key)
@@ -61,7 +61,7 @@ def _hashable(keys: Iterable[Text] | Integers) -> Numbers | Iterable[Text]:
     rest: Any = iter(several(keys))
     first = list(itertools.islice(rest, 1))
     every = itertools.chain(first, rest)
-    return as_numbers(every) if first and not isinstance(first[0], str | bytes | bytearray) else every
+    return as_numbers(every) if first and not isinstance(first[0], Text) else every
 
 
 class _Hashed(Column):
@@ -80,7 +80,7 @@ class _Hashed(Column):
         return int(self._ask("key-type")[1])
 
     def _get(self, key: object) -> int | None:
-        if isinstance(key, str | bytes):
+        if isinstance(key, Text):
             return self._native.key(self._operation, key)
         return None if (number := as_number(key)) is None else self._native.number(self._operation, number)
 

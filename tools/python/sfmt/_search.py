@@ -123,7 +123,7 @@ class Postings(Column):
         return self._ask("postings", texts=[term]).reshape(-1, 2)
 
     def tokenize(self, query: Text | Iterable[Text]) -> list[str]:
-        if isinstance(query, str | bytes):
+        if isinstance(query, Text):
             return split(*self._reply("tokenize", texts=[query]))
         return [decoded(encoded(term)) for term in query]
 

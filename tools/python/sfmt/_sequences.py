@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from . import _native
 from ._column import NumberColumn, TextColumn
-from ._values import Integers, Numbers, Text, as_numbers, character, in_twos
+from ._values import Integers, Numbers, Text, as_numbers, character, decoded, encoded, in_twos
 
 
 class _Ranked(NumberColumn):
@@ -80,6 +80,9 @@ class Subsets(TextColumn):
 
     def __init__(self, sets: Iterable[Text], *, encoding: str | None = None) -> None:
         self._native = _native.build_strings(self.kind, sets, encoding)
+
+    def __contains__(self, members: object) -> bool:
+        return isinstance(members, Text) and decoded(bytes(sorted(set(encoded(members))))) in iter(self)
 
     def rank(self, member: Text, position: int) -> int | None:
         """How many sets before `position` have `member`."""

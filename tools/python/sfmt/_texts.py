@@ -9,7 +9,7 @@ import numpy as np
 
 from . import _native
 from ._column import Column
-from ._values import DEFAULT_MEMORY, Flags, Integers, Numbers, Path, Text, budget, pairs, several, split
+from ._values import DEFAULT_MEMORY, Flags, Integers, Numbers, Path, Text, budget, letters_of, pairs, several, split
 
 # The bytes that an iterator extracts at once.
 _PIECE = 1 << 20
@@ -23,7 +23,7 @@ class _Text(Column):
     def _build(
         self, text: Source, encoding: str | None, sample_rate: int | None = None, dna: bool | None = None
     ) -> None:
-        if isinstance(text, str | bytes | bytearray):
+        if isinstance(text, Text):
             self._native = _native.build_text(self.kind, [text], False, encoding, sample_rate, dna)
         else:
             self._native = _native.build_text(self.kind, pairs(text), True, encoding, sample_rate, dna)
@@ -43,6 +43,15 @@ class _Text(Column):
     def __iter__(self) -> Iterator[int]:
         return itertools.chain.from_iterable(self[start : start + _PIECE] for start in range(0, len(self), _PIECE))
 
+    def __reversed__(self) -> Iterator[int]:
+        return reversed(bytes(self))
+
+    def __contains__(self, pattern: Text | int) -> bool:
+        return pattern in ("", b"") or self._has(pattern if isinstance(pattern, Text) else bytes([pattern]))
+
+    def _has(self, pattern: Text) -> bool:
+        raise NotImplementedError
+
     def __bytes__(self) -> bytes:
         return self.extract()
 
@@ -57,8 +66,8 @@ class _Text(Column):
     def _record(self, name: Text) -> int:
         try:
             return int(self._ask("record", texts=[name])[0])
-        except ValueError as error:
-            raise KeyError(str(error)) from None
+        except IndexError:
+            raise KeyError(name) from None
 
     def records(self) -> list[tuple[str, int]]:
         """Each record's name and length."""
@@ -70,6 +79,8 @@ class _Text(Column):
 
     def in_records(self, positions: Integers) -> list[tuple[str, int]]:
         """Each of `positions` as the name of its record and the offset there."""
+        if not self._ask("records")[0]:
+            raise ValueError("the text has no records")
         found = self._reply("record-at", positions)[0]
         return list(zip(split(*self._reply("record-name", found[::2])), found[1::2].tolist(), strict=True))
 
@@ -82,7 +93,7 @@ class Slp(_Text):
     def __init__(self, text: Source, *, encoding: str | None = None) -> None:
         self._build(text, encoding)
 
-    def __contains__(self, pattern: Text) -> bool:
+    def _has(self, pattern: Text) -> bool:
         return self.find(pattern) is not None
 
     def find(self, pattern: Text) -> int | None:
@@ -111,7 +122,7 @@ class FmIndex(_Text):
     ) -> None:
         self._build(text, encoding, sample_rate, dna)
 
-    def __contains__(self, pattern: Text) -> bool:
+    def _has(self, pattern: Text) -> bool:
         return self.count(pattern) > 0
 
     def count(self, pattern: Text) -> int:
@@ -142,7 +153,7 @@ class Kmers(Column):
 
     def __init__(
         self,
-        sequences: Text | Iterable[Text],
+        sequences: Text | Mapping[Any, Text] | Iterable[Text],
         k: int,
         *,
         forward: bool = False,
@@ -150,7 +161,7 @@ class Kmers(Column):
         memory: int = DEFAULT_MEMORY,
         folder: Path | None = None,
     ) -> None:
-        every = [sequences] if isinstance(sequences, str | bytes) else sequences
+        every = [sequences] if isinstance(sequences, Text) else letters_of(sequences)
         self._native = _native.build_kmers(every, k, forward, encoding, budget(memory, folder))
 
     @property
@@ -158,7 +169,7 @@ class Kmers(Column):
         return int(self._ask("k")[0])
 
     def __contains__(self, kmer: object) -> bool:
-        return isinstance(kmer, str | bytes) and self.lookup(kmer) is not None
+        return isinstance(kmer, Text) and self.lookup(kmer) is not None
 
     def __getitem__(self, kmer: Text) -> int:
         if (found := self.lookup(kmer)) is None:
@@ -189,6 +200,6 @@ class Kmers(Column):
     def contains_many(self, kmers: Iterable[Text]) -> Flags:
         return self._found_keys("lookup", kmers)[1]
 
-    def screen_many(self, reads: Iterable[Text]) -> Numbers:
+    def screen_many(self, reads: Mapping[Any, Text] | Iterable[Text]) -> Numbers:
         """A row for each read."""
-        return self._ask("screen", texts=several(reads)).reshape(-1, 2)
+        return self._ask("screen", texts=letters_of(reads)).reshape(-1, 2)

@@ -10,7 +10,7 @@ from typing import Any, SupportsIndex, TypeAlias, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-Text: TypeAlias = str | bytes
+Text: TypeAlias = str | bytes | bytearray
 Path: TypeAlias = str | os.PathLike[str]
 Integers: TypeAlias = NDArray[np.integer[Any]] | Iterable[SupportsIndex]
 Numbers: TypeAlias = NDArray[np.uint64]
@@ -28,8 +28,9 @@ def as_numbers(values: Integers, dimensions: int = 1) -> Numbers:
     if not hasattr(values, "__array__") and not isinstance(values, bytes | bytearray):
         return np.fromiter(map(_unsigned, values), np.uint64)
     array = np.frombuffer(values, np.uint8) if isinstance(values, bytes | bytearray) else np.asarray(values)
-    if np.ma.is_masked(values):
-        raise ValueError("some values are masked")
+    unmasked(values)
+    if array.ndim == 0:
+        raise TypeError(f"expected integers, not {values!r}")
     if array.ndim != dimensions:
         raise ValueError(f"expected an array of {dimensions} dimension(s), not {array.ndim}")
     if array.dtype.kind == "O":
@@ -40,6 +41,12 @@ def as_numbers(values: Integers, dimensions: int = 1) -> Numbers:
         _unsigned(array.min())
     wide = array.view(np.uint64) if array.dtype == np.int64 else array
     return np.require(wide, np.uint64, ["C", "A"])
+
+
+def unmasked(values: _Item) -> _Item:
+    if np.ma.is_masked(values):
+        raise ValueError("some values are masked")
+    return values
 
 
 def _unsigned(value: SupportsIndex) -> int:
@@ -58,9 +65,14 @@ def as_number(value: object) -> int | None:
 
 def several(texts: Iterable[_Item]) -> Iterable[_Item]:
     """Refuses one text, which would be taken letter by letter."""
-    if isinstance(texts, str | bytes):
+    if isinstance(texts, Text):
         raise TypeError("expected several texts, not one; put it in a list")
-    return texts
+    return unmasked(texts)
+
+
+def letters_of(sequences: Mapping[Any, Text] | Iterable[Text]) -> Iterable[Text]:
+    """The values of a mapping, whose keys are names."""
+    return sequences.values() if isinstance(sequences, Mapping) else several(sequences)
 
 
 def pairs(items: Mapping[_First, _Second] | Iterable[tuple[_First, _Second]]) -> Iterable[tuple[_First, _Second]]:
@@ -68,7 +80,7 @@ def pairs(items: Mapping[_First, _Second] | Iterable[tuple[_First, _Second]]) ->
 
 
 def encoded(text: Text) -> bytes:
-    return text.encode("utf-8", "surrogateescape") if isinstance(text, str) else text
+    return text.encode("utf-8", "surrogateescape") if isinstance(text, str) else bytes(text)
 
 
 def decoded(text: bytes) -> str:

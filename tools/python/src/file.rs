@@ -49,14 +49,11 @@ impl File {
         AnyColumn::open(&self.0.find(name).raised()?).raised().map(Column)
     }
 
-    /// Checks the file, or one of its columns.
-    fn validate(&self, py: Python<'_>, column: Option<&str>, quick: bool) -> PyResult<()> {
-        let check = if quick { Check::Quick } else { Check::Full };
-        let checked = on_every_core(py, || match column {
-            Some(name) => self.0.find(name)?.validate(check),
-            None => self.0.validate(check).into_result(),
-        });
-        checked?.raised()
+    fn validate(&self, py: Python<'_>, quick: bool) -> PyResult<()> {
+        on_every_core(py, || {
+            self.0.validate(if quick { Check::Quick } else { Check::Full }).into_result()
+        })?
+        .raised()
     }
 }
 

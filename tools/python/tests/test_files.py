@@ -148,3 +148,8 @@ def test_the_stub_is_that_of_the_native_module(tmp_path):
         [sys.executable, "-m", "mypy.stubtest", "--ignore-missing-stub", "sfmt._native"], cwd=tmp_path
     )
     assert done.returncode == 0
+
+
+def test_a_part_of_a_column_is_written_and_pickled_as_its_own(stored):
+    ids = stored(sfmt.Postings({"a": "x"})).ids
+    assert list(stored(ids)) == list(pickle.loads(pickle.dumps(ids))) == ["a"]

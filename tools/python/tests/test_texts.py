@@ -71,7 +71,7 @@ def test_postings_search_and_rank(stored):
 
     with pytest.warns(UserWarning, match="the id 'a'"):
         sfmt.Postings(documents * 2)
-    with pytest.raises(ValueError, match="expected 2 fields"):
+    with pytest.raises(ValueError, match="a tuple of 2 fields"):
         sfmt.Postings(["ab"])
 
 
@@ -127,3 +127,29 @@ def test_subsets_rank_their_members(stored):
     sets = stored(sfmt.Subsets(["A", "GA", "", "CGT"], encoding="split"))
     assert list(sets) == ["A", "AG", "", "CGT"] and (sets.rank("G", 3), sets.select("G", 1)) == (1, 3)
     assert (sets.rank_many("A", [1, 4]).tolist(), sets.select_many("T", [0, 1], default=9).tolist()) == ([1, 2], [3, 9])
+
+
+@pytest.mark.parametrize(
+    ("make", "words"),
+    [
+        (lambda: sfmt.Postings([{"id": "a", "text": "b"}]), "a tuple of 2 fields"),
+        (lambda: sfmt.Tree([{"a", "b"}]), "a tuple of 2 fields"),
+        (lambda: sfmt.Tree([], nodes="xyz"), "several"),
+        (lambda: sfmt.FmIndex("acgt", dna=True), "only records"),
+        (lambda: sfmt.FmIndex("acgt").in_records([1]), "no records"),
+        (lambda: reversed(sfmt.Retrieval({5: 1})), "not reversible"),
+        (lambda: sfmt.BitVector(np.ma.array([True, True], mask=[0, 1])), "masked"),
+        (lambda: sfmt.Strings(["a"])[np.ma.array([0], mask=[1])], "masked"),
+        (lambda: sfmt.Strings(["a"])[0.0], "expected integers"),
+    ],
+)
+def test_what_would_be_misread_is_refused(make, words):
+    with pytest.raises((TypeError, ValueError), match=words):
+        make()
+
+
+def test_other_spellings_mean_the_same():
+    assert len(sfmt.Kmers({"chr1": "GATTACA"}, 4)) == 4 and sfmt.Retrieval({b"a": 5})[bytearray(b"a")] == 5
+    assert b"CA" in sfmt.Subsets(["AC"]) and all(part in sfmt.FmIndex("ab") for part in [97, "", bytearray(b"b")])
+    tree = sfmt.Tree([("r", "a")])
+    assert tree.depth_many(tree.parent_many(["a"])).tolist() == [0]

@@ -74,7 +74,10 @@ fn one(number: u64) -> Option<Reply> {
 /// The further operations of the kinds that can hold records.
 pub(crate) const RECORDS: &[Other<Records<'static>>] = &[
     Other("records", [0, 0], |records, _, _| Ok(one(records.len()))),
-    Other("record", [0, 1], |records, _, t| Ok(one(records.find(t[0])?))),
+    Other("record", [0, 1], |records, _, t| match records.find(t[0]) {
+        Err(_) if !records.repeated_names().any(|name| name == t[0]) => Ok(None),
+        found => Ok(one(found?)),
+    }),
     Other("record-name", [ANY, 0], |records, n, _| {
         Ok(texts(n.iter().map(|&record| records.name(record))))
     }),

@@ -58,7 +58,12 @@ impl Twin {
                 .stdin(Stdio::piped())
                 .stdout(Stdio::piped());
             let mut child = command.spawn().expect("the twin starts");
-            Some(Self { replies: BufReader::new(child.stdout.take()?), child, side, suffix })
+            Some(Self {
+                replies: BufReader::new(child.stdout.take().expect("it is a pipe")),
+                child,
+                side,
+                suffix,
+            })
         };
         builds.into_iter().filter_map(spawn).collect()
     }

@@ -47,13 +47,13 @@ fn races(bench: &mut Bench, name: &str, values: impl Fn() -> Option<Vec<u64>>) {
         |index| ours.get(index).unwrap_or(0),
     );
     let peers = [
-        // SAFETY: the race asks only for indices below the length.
         sux.enter(|name, it| {
             Contender::new(
                 Side::Peer,
                 name,
                 mem_size(it),
                 #[inline(always)]
+                // SAFETY: the race asks only for indices below the length.
                 |index| unsafe { it.get_unchecked(index as usize) },
             )
         }),
@@ -79,13 +79,13 @@ fn races(bench: &mut Bench, name: &str, values: impl Fn() -> Option<Vec<u64>>) {
         |target| ours.successor(target).unwrap_or(0),
     );
     let peers = [
-        // SAFETY: the race asks only for targets below the last value.
         sux.enter(|name, it| {
             Contender::new(
                 Side::Peer,
                 name,
                 mem_size(it),
                 #[inline(always)]
+                // SAFETY: the race asks only for targets below the last value.
                 |target| unsafe { it.succ_unchecked::<false>(target).1 },
             )
         }),

@@ -73,8 +73,8 @@ where
 {
     let bytes = peer.mem_size(qwt::mem_dbg::SizeFlags::default()) as u64;
     match work {
-        // SAFETY: the race asks only for positions below the length.
         "get" => Contender::new(Side::Peer, name, bytes, |at| {
+            // SAFETY: the race asks only for positions below the length.
             unsafe { peer.get_unchecked(at as usize) }.into()
         }),
         "rank" => Contender::new(Side::Peer, name, bytes, move |query| {

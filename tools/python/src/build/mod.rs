@@ -6,6 +6,7 @@ mod texts;
 
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
+use pyo3::types::{PyBytes, PyMapping, PyString, PyTuple};
 use sfmt_any::AnyColumn;
 
 use crate::column::Column;
@@ -79,17 +80,18 @@ fn feed<const N: usize>(
     flush(texts)
 }
 
-/// The fields of a tuple, a list or a row. A text of that length is refused.
+/// The fields of a tuple, a list or a row. A text, a set or a mapping would give something else.
 fn fields<'py, const N: usize>(item: &Bound<'py, PyAny>) -> PyResult<[Bound<'py, PyAny>; N]> {
     let wrong = || {
         Ok(PyValueError::new_err(format!(
-            "expected {N} fields, not {:.60}",
+            "expected a tuple of {N} fields, not {:.60}",
             item.repr()?.to_str()?
         )))
     };
     let raised = || wrong().unwrap_or_else(|error: PyErr| error);
-    if item.is_instance_of::<pyo3::types::PyString>()
-        || item.is_instance_of::<pyo3::types::PyBytes>()
+    let is_text = item.is_instance_of::<PyString>() || item.is_instance_of::<PyBytes>();
+    if !item.is_instance_of::<PyTuple>()
+        && (is_text || !item.hasattr("__getitem__")? || item.cast::<PyMapping>().is_ok())
     {
         return Err(raised());
     }
