@@ -9,6 +9,8 @@ mod aarch64;
 pub(crate) mod batch;
 pub(crate) mod parallel;
 mod portable;
+#[cfg(feature = "suffix-sorting")]
+pub(crate) mod suffixes;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 

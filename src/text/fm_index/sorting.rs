@@ -1,16 +1,14 @@
 //! From a text to its index: cut it into pieces, sort the suffixes of its segments, and sample them.
 
-use libsais::SuffixArrayConstruction;
-
 use super::bwt::{self, Bwt};
 use super::{ANCHOR_FACTOR, Alphabet, COMPACT, FAST, FmEncoding, FmIndex, FmIndexBuilder};
-use crate::arch::{Word, parallel, prefetch};
+use crate::arch::{Word, parallel, prefetch, suffixes};
 use crate::bitmaps::{self, Staged};
 use crate::bits::stream::{self, BitWriter};
 use crate::bits::symbols::{self, Quad};
 use crate::bits::{bit_width, packed};
 use crate::container::{AsColumn, Section, Structure, reserve, zeroed};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::ints::elias_fano;
 use crate::text::Records;
 use crate::text::narrowing::PrefixTable;
@@ -180,21 +178,14 @@ fn transform(
     options: (Alphabet, u64),
     is_wide: bool,
 ) -> Result<(Vec<u8>, Vec<Scanned>)> {
-    macro_rules! sorted_as {
-        ($position:ty) => {{
-            let mut suffixes: Vec<$position> = zeroed(pieces.sorted_text.len() as u64)?;
-            if !suffixes.is_empty() {
-                let sorting = SuffixArrayConstruction::for_text(&pieces.sorted_text)
-                    .in_borrowed_buffer(&mut suffixes);
-                let refused = |error| {
-                    Error::io("sort the suffixes", std::io::Error::other(format!("{error:?}")))
-                };
-                sorting.single_threaded().run().map_err(refused)?;
-            }
-            scan(&suffixes, pieces, options)
-        }};
+    let text = &pieces.sorted_text;
+    if is_wide {
+        let mut starts = zeroed(text.len() as u64)?;
+        suffixes::sort_wide(text, &mut starts).and_then(|()| scan(&starts, pieces, options))
+    } else {
+        let mut starts = zeroed(text.len() as u64)?;
+        suffixes::sort_narrow(text, &mut starts).and_then(|()| scan(&starts, pieces, options))
     }
-    if is_wide { sorted_as!(i64) } else { sorted_as!(i32) }
 }
 
 fn pack(values: &[u64]) -> Result<Section<'static>> {
