@@ -1,0 +1,1 @@
+"""Makes the conformance files that format-spec/conformance.md describes."""

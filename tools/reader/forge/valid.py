@@ -1,0 +1,82 @@
+"""The folder valid/: what the container allows, forged here, and larger columns, built by the command."""
+
+from dataclasses import replace
+from itertools import accumulate
+
+from sfmt_reader import Section
+from sfmt_reader.container import MAX_DEPTH
+from sfmt_reader.section import OPTIONAL
+
+from . import inputs
+from .command import build
+from .inputs import lines
+from .places import golden
+from .sections import adopt, edit, extra, nested, packed, section
+from .writer import Column, Draft, draft, one_column, pack_metadata
+
+
+def files() -> dict[str, bytes]:
+    contents = {name: bytes(file) for name, file in forged().items()}
+    contents |= {name: build(*recipe) for name, recipe in recipes().items()}
+    return {f"{name}.sfmt": content for name, content in contents.items()}
+
+
+def forged() -> dict[str, Draft]:
+    numbers, values = packed([5, 0, 31, 18], 5), golden("elias-fano")
+    columns = [
+        Column(b"Bits", golden("bitvector-rrr"), pack_metadata(b"", b"an empty key", b"empty value", b"")),
+        Column(b"a column", golden("strings")),
+        Column("größe".encode(), numbers, pack_metadata(b"unit", "µm".encode())),
+    ]
+    future = adopt(section("x-future/plain", 3, [1, 2, 3], b"unknown"), replace(numbers, role="part"))
+    noted = edit(
+        adopt(values, extra("x-note", b"skipped")),
+        "high",
+        lambda high: adopt(high, replace(future, role="x-hint", flags=OPTIONAL)),
+    )
+    return {
+        "columns": draft(columns, pack_metadata(b"source", b"the golden files", b"title", b"three\ncolumns")),
+        "no-columns": draft([]),
+        "minor-version": replace(one_column(numbers), version=(1, 999)),
+        "optional-child": one_column(noted),
+        "unknown-kind": draft([Column(b"c", numbers), Column(b"future", future)]),
+        "reordered": draft([Column(b"c", with_children_reversed(values))], reverse_data=True),
+        "limits": draft([Column(b"n" * 255, adopt(numbers, nested(MAX_DEPTH - 1)))]),
+    }
+
+
+def with_children_reversed(parent: Section) -> Section:
+    return replace(parent, children=tuple(map(with_children_reversed, reversed(parent.children))))
+
+
+def recipes() -> dict[str, tuple[str, bytes]]:
+    """For each file, the arguments of `sfmt build` and its input."""
+    bits, keys = lines(inputs.bits(140_000)), [inputs.key(index) for index in range(8500)]
+    retrieved = lines(b"%s\t%d" % (key, index) for index, key in enumerate(keys[:1000]))
+    genome = inputs.fasta(inputs.sequences(6000))
+    return {
+        "bitvector-plain-superblocks": ("bitvector --encoding plain", bits),
+        "bitvector-interleaved-samples": ("bitvector --encoding interleaved", lines(inputs.bits(40_000))),
+        "bitvector-rrr-superblocks": ("bitvector --encoding rrr", bits),
+        "bitvector-sparse-zeros": ("bitvector --encoding sparse", lines(inputs.bits(15_000)[12_500:])),
+        "bitvector-sparse-long": ("bitvector --encoding sparse --from positions", lines([0, 1 << 40, 1 << 62])),
+        "bitvector-empty": ("bitvector --encoding interleaved --from bytes", b""),
+        "elias-fano-samples": ("elias-fano", lines(accumulate(inputs.integers(3000, 12)))),
+        "permutation-marks": ("permutation", lines(inputs.shuffled(2000))),
+        "symbols-quad-superblocks": ("symbols --encoding quad", lines(inputs.skewed(62_000, range(4)))),
+        "symbols-trit-superblocks": ("symbols --encoding trit", lines(inputs.skewed(38_000, range(3)))),
+        "wavelet-huffman-levels": ("wavelet --encoding huffman", lines(inputs.skewed(3000, range(0, 10**6, 9973)))),
+        "dictionary-long-keys": ("dictionary --encoding hashed", lines(keys[:300])),
+        "mphf-fast-levels": ("mphf --encoding fast", lines(keys)),
+        "mphf-compact-groups": ("mphf --encoding compact", lines(keys)),
+        "mphf-fipha-levels": ("mphf --encoding fipha --fingerprint 7", lines(keys[:2000])),
+        "retrieval-fire-levels": ("retrieval --encoding fire --fingerprint 8", retrieved),
+        "lists-partitions": ("lists", lines(" ".join(map(str, values)) for values in inputs.lists())),
+        "postings-blocks": ("postings --from tsv --tokenizer ascii", inputs.documents_tsv(inputs.documents(500))),
+        "slp-classes": ("slp --encoding packed", genome),
+        "fm-index-prefixes": ("fm-index --encoding fast", genome),
+        "subsets-split-counts": ("subsets --encoding split", lines(inputs.sets(2000, b"ACGT"))),
+        "kmers-prefixes": ("kmers -k 11 --encoding fast", genome),
+        "tree-levels": ("tree --renumber", inputs.pairs(zip(inputs.parents(4500), range(4500), strict=True))),
+        "dag-names": ("dag", inputs.gfa(inputs.dag(100))),
+    }
