@@ -1,16 +1,20 @@
 //! The traversal that writes a GLOUDS graph.
 
-use super::{END, KNOWN, LAYOUT, NEW};
+use super::LAYOUT;
 use crate::WaveletBuilder;
 use crate::arch::parallel;
-use crate::bits::symbols::{self, Trit};
+use crate::bitmaps::{self, Staged};
+use crate::bits::interleaved;
+use crate::bits::stream::BitWriter;
 use crate::container::{AsColumn, Section};
 use crate::error::Result;
 use crate::graphs::edges::{Adjacency, Edges, Ranked};
 use crate::graphs::{NONE, ids};
 
-/// Trits for each select sample: as many samples as 4 bits a node leave room for.
-const SAMPLE_SPACING: u64 = 448;
+/// Trits for each select sample. Lists are so uneven that a tree needs one for every 128 nodes.
+const SAMPLE_SPACING: u64 = 168;
+/// The share of its space, in percent, that makes it worth compressing the bits of the known edges.
+const RARELY_KNOWN: u64 = 10;
 
 /// The column, and the section that maps its nodes to their ids. That is part of the column unless
 /// it is `renumbered`.
@@ -23,10 +27,13 @@ pub(super) fn build(edges: Edges, renumbered: bool) -> Result<[Section<'static>;
 
     let (mut order, mut nodes) = (start_nodes(&graph, len), vec![NONE; len]);
     (0..).zip(&order).for_each(|(node, &rank)| nodes[rank as usize] = node);
-    let (mut trits, mut targets, mut list) =
-        ([vec![NEW; order.len()], vec![END]].concat(), WaveletBuilder::new(), Vec::new());
+    let (mut ends, mut known) = (BitWriter::default(), BitWriter::default());
+    ends.push_run(false, order.len() as u64)?;
+    ends.push(1, 1);
+    known.push_run(false, order.len() as u64)?;
+    let (mut targets, mut list) = (WaveletBuilder::new(), Vec::new());
     for turn in 0..len {
-        let known = order.len() as u32;
+        let found = order.len() as u32;
         for &rank in graph.of(order[turn]) {
             if nodes[rank as usize] == NONE {
                 nodes[rank as usize] = order.len() as u32;
@@ -39,18 +46,22 @@ pub(super) fn build(edges: Edges, renumbered: bool) -> Result<[Section<'static>;
             list.sort_unstable();
         }
         for node in list.drain(..) {
-            trits.push(if node < known { KNOWN } else { NEW });
-            if node < known {
+            ends.push(0, 1);
+            known.push((node < found).into(), 1);
+            if node < found {
                 targets.push(node.into())?;
             }
         }
-        trits.push(END);
+        ends.push(1, 1);
     }
-    let fill =
-        |start: u64, part: &mut [u8]| part.copy_from_slice(&trits[start as usize..][..part.len()]);
+    let (trits, edges) = (ends.len(), known.len());
+    let ends = interleaved::build_with_samples(ends.into_words(), trits, trits / SAMPLE_SPACING)?;
+    let known =
+        bitmaps::build_smallest(Staged::from_words(known.into_words(), edges), RARELY_KNOWN)?;
     let mapping = ids::mapping(&order, sorted)?;
     let root = Section::new(LAYOUT, len as u64, &[])
-        .with_child("trits", symbols::build::<Trit>(trits.len() as u64, SAMPLE_SPACING, fill)?)
+        .with_child("ends", ends)
+        .with_child("known", known)
         .with_child("targets", targets.finish()?.root().clone())
         .with_child("ids", if renumbered { ids::numbers(len) } else { mapping.clone() });
     Ok([root, mapping])

@@ -3,6 +3,9 @@
 //! A breadth-first traversal from a super-root writes a *list* of trits for each node: a 1 for each
 //! edge that finds a new node, a 2 for each that leads to a known one, and a closing 0. Nodes are
 //! numbered as they are found, so only the targets of the 2s have to be stored.
+//!
+//! The trits are kept as two bitvectors: which of them are *ends*, and which of the others, the
+//! *edges*, lead to a *known* node. Finding a list is then one select on bits, and needs no rank.
 
 mod build;
 mod view;
@@ -11,8 +14,4 @@ pub use view::Glouds;
 
 use crate::container::Layout;
 
-const LAYOUT: Layout = Layout::new("glouds", "trits");
-
-const END: u8 = 0;
-const NEW: u8 = 1;
-const KNOWN: u8 = 2;
+const LAYOUT: Layout = Layout::new("glouds", "bits");

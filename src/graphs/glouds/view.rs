@@ -1,20 +1,20 @@
 //! The view of a GLOUDS graph.
 
-use super::{END, KNOWN, LAYOUT, NEW, build};
-use crate::Wavelet;
-use crate::arch::{Cpu, Path, dispatch};
-use crate::bits::symbols::{SymbolLines, Trit};
+use std::ops::Range;
+
+use super::{LAYOUT, build};
+use crate::arch::{Cpu, Path, Portable, dispatch, outlined};
+use crate::bits::Bits;
+use crate::bits::interleaved::Interleaved;
 use crate::container::{Section, Structure, impl_column};
 use crate::error::{Result, ensure_intact};
 use crate::graphs::{Edges, NodeIds};
-
-/// A list is walked this far for its end, before a select is cheaper.
-const SHORT_LIST: u64 = 6;
-const DECODED_AT_ONCE: usize = 4096;
+use crate::{BitVector, Wavelet};
 
 /// A directed graph that is close to a tree, in a few bits a node.
 ///
-/// A node takes 3.9 bits, and each edge beyond a spanning forest about `1.1 log2(n) + 2`. The
+/// A node takes 2.7 bits in a forest and 3.8 in other graphs, and each edge beyond a spanning
+/// forest about `1.1 log2(n) + 3`. The
 /// [ids](NodeIds) come on top, unless the graph is renumbered. Finding a node's neighbours is one
 /// select; a neighbour in the forest then costs nothing, and another one wavelet query.
 ///
@@ -33,7 +33,8 @@ const DECODED_AT_ONCE: usize = 4096;
 /// ```
 #[derive(Clone)]
 pub struct Glouds<'a> {
-    trits: SymbolLines<'a, Trit>,
+    ends: Interleaved<'a>,
+    known: BitVector<'a>,
     targets: Wavelet<'a>,
     ids: NodeIds<'a>,
     path: Path,
@@ -44,25 +45,21 @@ impl_column!(Glouds, "glouds");
 
 impl<'a> Structure<'a> for Glouds<'a> {
     fn from_section(section: Section<'a>) -> Result<Self> {
-        let ([], [trits, targets, ids]) = section.unpack(LAYOUT, ["trits", "targets", "ids"])?;
+        let ([], [ends, known, targets, ids]) =
+            section.unpack(LAYOUT, ["ends", "known", "targets", "ids"])?;
         section.expect_no_data()?;
-        let (ids, trits) = (NodeIds::open(&ids, section.len())?, SymbolLines::open(&trits)?);
-        let counts = [END, NEW, KNOWN].map(|trit| trits.total(trit));
-        ensure_intact!(
-            counts == [ids.len() + 1, ids.len(), targets.len()],
-            "its trits do not fit its nodes and targets"
-        );
-        Ok(Self {
-            trits,
-            targets: Wavelet::from_section(targets)?,
-            ids,
-            path: Path::current(),
-            section,
-        })
+        let (ids, ends) = (NodeIds::open(&ids, section.len())?, Interleaved::open(&ends)?);
+        let (known, targets) = (BitVector::from_section(known)?, Wavelet::from_section(targets)?);
+        let lists_fit =
+            [ends.total::<true>(), ends.total::<false>()] == [ids.len() + 1, known.len()];
+        let edges_fit = [known.count_zeros(), known.count_ones()] == [ids.len(), targets.len()];
+        ensure_intact!(lists_fit && edges_fit, "its lists do not fit its nodes and targets");
+        Ok(Self { ends, known, targets, ids, path: Path::current(), section })
     }
 
     fn check(&self) -> Result<()> {
-        self.trits.check()?;
+        self.ends.check()?;
+        self.known.check()?;
         self.targets.check()?;
         self.ids.check()?;
         let (mut lists, mut found, mut previous) = (0, 0, None);
@@ -72,12 +69,12 @@ impl<'a> Structure<'a> for Glouds<'a> {
                 lists <= found && lists <= self.len(),
                 "a list belongs to no node that has been found"
             );
-            if trit == END {
+            if trit == Trit::End {
                 (lists, previous) = (lists + 1, None);
                 continue;
             }
-            let node = if trit == NEW { found } else { targets.next().unwrap_or(u64::MAX) };
-            found += u64::from(trit == NEW);
+            let node = if trit == Trit::New { found } else { targets.next().unwrap_or(u64::MAX) };
+            found += u64::from(trit == Trit::New);
             ensure_intact!(node < found, "an edge leads to a node that has not been found");
             let rank = Some(self.ids.rank_of(node));
             ensure_intact!(
@@ -103,12 +100,20 @@ impl Glouds<'static> {
     }
 }
 
-/// A place in a node's list, with how many of each kind of edge come before it.
-#[derive(Clone, Copy)]
-struct Place {
-    position: u64,
-    new: u64,
-    known: u64,
+#[derive(Clone, Copy, PartialEq)]
+enum Trit {
+    End,
+    New,
+    Known,
+}
+
+/// A walk along some edges.
+struct Walk {
+    edges: Range<u64>,
+    /// The known edges before the next one.
+    known_before: u64,
+    /// The word of the known bits that holds the next edge.
+    flags: u64,
 }
 
 impl<'a> Glouds<'a> {
@@ -120,12 +125,12 @@ impl<'a> Glouds<'a> {
 
     /// The number of edges.
     pub fn edge_count(&self) -> u64 {
-        (self.len() + self.targets.len()).wrapping_sub(self.start_count())
+        self.known.len().wrapping_sub(self.start_count())
     }
 
     /// The fewest nodes from which all can be reached. They are the first in breadth-first order.
     pub fn start_count(&self) -> u64 {
-        dispatch!(self.path, |cpu| self.trits.select(cpu, END, 0))
+        dispatch!(self.path, |cpu| self.ends.select::<true>(cpu, 0))
     }
 
     /// The ids of the nodes.
@@ -133,114 +138,109 @@ impl<'a> Glouds<'a> {
         &self.ids
     }
 
-    /// Where a node's list starts. The super-root's comes first.
+    /// The edges of a node. The super-root's list comes first, so that of node `v` follows end `v`.
     #[inline(always)]
-    fn start(&self, cpu: impl Cpu, node: u64) -> u64 {
-        self.trits.select(cpu, END, node).wrapping_add(1)
+    fn list(&self, cpu: impl Cpu, node: u64) -> Range<u64> {
+        let spot = self.ends.find::<true>(cpu, node);
+        let first = spot.position().wrapping_sub(node);
+        let end = match spot.word >> (spot.bit & 63) >> 1 {
+            0 => outlined!(cpu, self.ends.select::<true>(cpu, node + 1)).wrapping_sub(node + 1),
+            ahead => first.wrapping_add(ahead.trailing_zeros().into()),
+        };
+        first..end.min(self.known.len())
     }
 
-    /// Where the list that starts at `start` has its closing trit.
     #[inline(always)]
-    fn end(&self, cpu: impl Cpu, node: u64, start: u64) -> u64 {
-        let near = (0..SHORT_LIST)
-            .map(|step| start.wrapping_add(step))
-            .find(|&position| self.trits.get(position) == END);
-        match near {
-            Some(end) => end,
-            None => self.trits.select(cpu, END, node + 1).max(start),
+    fn list_of(&self, id: u64) -> Option<Range<u64>> {
+        let node = self.ids.node(id)?;
+        Some(dispatch!(self.path, |cpu| self.list(cpu, node)))
+    }
+
+    #[inline(always)]
+    fn walk(&self, edges: Range<u64>) -> Walk {
+        if self.targets.is_empty() || edges.is_empty() {
+            return Walk { edges, known_before: 0, flags: 0 };
         }
+        let known_before = self.known.rank1(edges.start).unwrap_or(0);
+        Walk { flags: self.known.word(edges.start / 64), known_before, edges }
     }
 
-    /// `position` lies in the list of `node`.
+    /// The id that the next edge leads to.
     #[inline(always)]
-    fn place(&self, node: u64, position: u64) -> Place {
-        let new = self.trits.rank(NEW, position);
-        Place { position, new, known: position.wrapping_sub(new).wrapping_sub(node + 1) }
-    }
-
-    /// The id that the edge at `place` leads to. It moves on to the next.
-    #[inline(always)]
-    fn follow(&self, place: &mut Place) -> Option<u64> {
-        let (trit, before) = (self.trits.get(place.position), *place);
-        if trit == END {
-            return None;
+    fn follow(&self, walk: &mut Walk) -> Option<u64> {
+        let edge = walk.edges.next()?;
+        if edge % 64 == 0 && !self.targets.is_empty() {
+            walk.flags = self.flags_at(edge);
         }
-        let count = if trit == NEW { &mut place.new } else { &mut place.known };
-        *count = count.wrapping_add(1);
-        place.position += 1;
-        Some(self.ids.id_of(if trit == NEW {
-            before.new
-        } else {
-            self.targets.get(before.known)?
-        }))
+        if walk.flags >> (edge % 64) & 1 == 0 {
+            return Some(self.ids.id_of(edge.wrapping_sub(walk.known_before)));
+        }
+        let node = self.targets.get(walk.known_before)?;
+        walk.known_before += 1;
+        Some(self.ids.id_of(node))
+    }
+
+    #[inline(never)]
+    fn flags_at(&self, edge: u64) -> u64 {
+        self.known.word(edge / 64)
     }
 
     /// The nodes that a node has edges to, in the order of their ids.
-    #[inline]
+    #[inline(always)]
     pub fn out_neighbors(&self, id: u64) -> Option<impl Iterator<Item = u64> + use<'_, 'a>> {
-        let node = self.ids.node(id)?;
-        let mut place = dispatch!(self.path, |cpu| {
-            let start = self.start(cpu, node);
-            if self.trits.get(start) == END { None } else { Some(self.place(node, start)) }
-        });
-        Some(std::iter::from_fn(move || self.follow(place.as_mut()?)))
+        let mut walk = self.walk(self.list_of(id)?);
+        Some(std::iter::from_fn(
+            #[inline(always)]
+            move || self.follow(&mut walk),
+        ))
     }
 
     /// Number `index` of those.
     pub fn neighbor(&self, id: u64, index: u64) -> Option<u64> {
-        let node = self.ids.node(id)?;
-        dispatch!(self.path, |cpu| {
-            let start = self.start(cpu, node);
-            let position = start
-                .checked_add(index)
-                .filter(|&position| position < self.end(cpu, node, start))?;
-            self.follow(&mut self.place(node, position))
-        })
-    }
-
-    #[inline(always)]
-    fn out_degree_of(&self, cpu: impl Cpu, node: u64) -> u64 {
-        let start = self.start(cpu, node);
-        self.end(cpu, node, start).wrapping_sub(start)
+        let edges = self.list_of(id)?;
+        self.follow(&mut self.walk(edges.start.checked_add(index)?..edges.end))
     }
 
     /// The number of edges from a node.
     pub fn out_degree(&self, id: u64) -> Option<u64> {
-        let node = self.ids.node(id)?;
-        Some(dispatch!(self.path, |cpu| self.out_degree_of(cpu, node)))
+        self.list_of(id).map(size)
     }
 
     /// Replaces the contents of `answers` with [`out_degree`](Self::out_degree) of each of `ids`.
     pub fn out_degree_many(&self, ids: &[u64], answers: &mut Vec<Option<u64>>) {
         dispatch!(self.path, |cpu| self.ids.batch(
             (ids, answers),
-            |node| _ = self.trits.guess(END, node),
+            |node| self.ends.prefetch_select::<true>(node),
             #[inline(always)]
-            |_, node| Some(self.out_degree_of(cpu, node)),
+            |_, node| Some(size(self.list(cpu, node))),
         ));
     }
 
-    /// The node whose list has occurrence number `k` of `trit`, unless that is the super-root.
-    fn source(&self, trit: u8, k: u64) -> Option<u64> {
-        dispatch!(self.path, |cpu| self
-            .trits
-            .rank(END, self.trits.select(cpu, trit, k))
-            .checked_sub(1))
+    /// The node whose list has `edge`, unless that is the super-root.
+    fn source(&self, edge: u64) -> Option<u64> {
+        dispatch!(self.path, |cpu| self.ends.select::<false>(cpu, edge))
+            .wrapping_sub(edge)
+            .checked_sub(1)
+    }
+
+    /// The node from which the traversal found `node`.
+    fn finder(&self, node: u64) -> Option<u64> {
+        self.source(if self.targets.is_empty() { node } else { self.known.select0(node)? })
     }
 
     /// The nodes that have an edge to a node, in breadth-first order.
     pub fn in_neighbors(&self, id: u64) -> Option<impl Iterator<Item = u64> + use<'_, 'a>> {
         let node = self.ids.node(id)?;
         let others = (0..self.targets.len())
-            .map_while(move |k| self.source(KNOWN, self.targets.select(node, k)?));
-        Some(self.source(NEW, node).into_iter().chain(others).map(|source| self.ids.id_of(source)))
+            .map_while(move |k| self.source(self.known.select1(self.targets.select(node, k)?)?));
+        Some(self.finder(node).into_iter().chain(others).map(|source| self.ids.id_of(source)))
     }
 
     fn in_degree_of(&self, node: u64) -> Option<u64> {
         Some(
             self.targets
                 .rank(node, self.targets.len())?
-                .wrapping_add(self.source(NEW, node).is_some().into()),
+                .wrapping_add(self.finder(node).is_some().into()),
         )
     }
 
@@ -251,32 +251,32 @@ impl<'a> Glouds<'a> {
 
     /// Replaces the contents of `answers` with [`in_degree`](Self::in_degree) of each of `ids`.
     pub fn in_degree_many(&self, ids: &[u64], answers: &mut Vec<Option<u64>>) {
-        self.ids.batch(
-            (ids, answers),
-            |node| _ = self.trits.guess(NEW, node),
-            |_, node| self.in_degree_of(node),
-        );
+        self.ids.batch((ids, answers), |_| (), |_, node| self.in_degree_of(node));
     }
 
     /// Whether there is an edge; `None` if either id is no node's. It takes four ranks at most,
     /// whatever the degrees.
     pub fn has_edge(&self, from: u64, to: u64) -> Option<bool> {
-        let (node, target) = (self.ids.node(from)?, self.ids.node(to)?);
-        let (first, last) = dispatch!(self.path, |cpu| {
-            let start = self.start(cpu, node);
-            (self.place(node, start), self.place(node, self.end(cpu, node, start)))
-        });
-        let is_known =
-            || self.targets.rank(target, first.known) < self.targets.rank(target, last.known);
-        Some((first.new..last.new).contains(&target) || (first.known < last.known && is_known()))
+        let (edges, target) = (self.list_of(from)?, self.ids.node(to)?);
+        let [first, last] =
+            [edges.start, edges.end].map(|edge| self.known.rank1(edge).unwrap_or(0));
+        let found = edges.start.wrapping_sub(first)..edges.end.wrapping_sub(last);
+        let is_known = || self.targets.rank(target, first) < self.targets.rank(target, last);
+        Some(found.contains(&target) || (first < last && is_known()))
     }
 
-    fn all_trits(&self) -> impl Iterator<Item = u8> + use<'_, 'a> {
-        (0..self.trits.len()).step_by(DECODED_AT_ONCE).flat_map(|start| {
-            let mut trits =
-                vec![END; (self.trits.len() - start).min(DECODED_AT_ONCE as u64) as usize];
-            self.trits.read(start, &mut trits);
-            trits
+    fn all_trits(&self) -> impl Iterator<Item = Trit> + use<'_, 'a> {
+        let (mut edge, mut flags) = (0, 0);
+        (0..self.ends.len()).map_while(move |position| {
+            if self.ends.get(Portable, position) {
+                return Some(Trit::End);
+            }
+            if edge >= self.known.len() {
+                return None;
+            }
+            flags = if edge % 64 == 0 { self.flags_at(edge) } else { flags >> 1 };
+            edge += 1;
+            Some(if flags & 1 == 1 { Trit::Known } else { Trit::New })
         })
     }
 
@@ -284,14 +284,20 @@ impl<'a> Glouds<'a> {
     pub fn edges(&self) -> impl Iterator<Item = (u64, u64)> + use<'_, 'a> {
         let (mut lists, mut found, mut source, mut targets) = (0u64, 0, None, self.targets.iter());
         self.all_trits().filter_map(move |trit| {
-            if trit == END {
+            if trit == Trit::End {
                 (lists, source) = (lists + 1, None);
                 return None;
             }
-            found += u64::from(trit == NEW);
-            let (from, to) =
-                (lists.checked_sub(1)?, if trit == NEW { found - 1 } else { targets.next()? });
+            found += u64::from(trit == Trit::New);
+            let (from, to) = (
+                lists.checked_sub(1)?,
+                if trit == Trit::New { found - 1 } else { targets.next()? },
+            );
             Some((*source.get_or_insert_with(|| self.ids.id_of(from)), self.ids.id_of(to)))
         })
     }
+}
+
+fn size(edges: Range<u64>) -> u64 {
+    edges.end.saturating_sub(edges.start)
 }

@@ -3,7 +3,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use proptest::prelude::*;
 use sfmt::{Column, Edges, Glouds};
 
-use super::{Subject, symbols, wavelet};
+use super::{Subject, bitvector, wavelet};
 use crate::support::graphs::{agree_on_ids, decode_ids, edges_of, forest, scattered};
 use crate::support::raw::Section;
 use crate::support::{Expect, at, file_of, seeded, stored};
@@ -41,11 +41,10 @@ struct Model {
 fn decode(section: &Section<'_>) -> Model {
     let mut model = Model { ids: decode_ids(section.child("ids")), ..Model::default() };
     let (mut targets, mut found) = (wavelet::decode(section.child("targets")).into_iter(), 0..);
-    for (list, trits) in
-        symbols::decode(section.child("trits")).split(|&trit| trit == 0).enumerate()
-    {
-        for &trit in trits {
-            let to = if trit == 1 { found.next() } else { targets.next() }.unwrap();
+    let mut known = bitvector::decode(section.child("known")).into_iter();
+    for (list, edges) in bitvector::decode(section.child("ends")).split(|&end| end).enumerate() {
+        for _ in edges {
+            let to = if known.next().unwrap() { targets.next() } else { found.next() }.unwrap();
             match list.checked_sub(1) {
                 Some(from) => model.edges.push((model.ids[from], model.ids[to as usize])),
                 None => model.starts += 1,
