@@ -7,7 +7,7 @@ from sfmt_reader.permutation import Permutation
 
 from .case import Case, full
 from .places import golden
-from .sections import flip, packed, set_fields, set_item, set_parameter
+from .sections import edit, flip, packed, set_fields, set_item, set_parameter
 
 
 def cases() -> Iterator[Case]:
@@ -77,6 +77,9 @@ def texts() -> Iterator[Case]:
     yield full("slp-cycle", "a rule is its own left symbol", flip(slp, "", 0, 6, 8))
     yield full("records-by-name", "by-name repeats a record", set_item(slp, "records/by-name", 0, 0))
     yield full("fm-index-sample", "a sample is not its row's position", flip(index, "samples", 0))
+    # Piece 1 is "nn", and piece 2 is "R".
+    yield full("fm-index-lower-fill", "a fill is a lower-case letter", set_item(index, "fills", 2, ord("r")))
+    yield full("fm-index-lower-dash", "a byte in lower case is no letter", set_item(index, "fills", 1, ord("-")))
     yield full("fm-index-alphabet", "alphabet 200", set_parameter(index, "", 0, 200), "unsupported")
     yield full("kmers-strands", "forward is 1, and half the k-mers have no id", set_parameter(kmers, "", 1, 1))
     yield full("prefixes-range", "a range starts at the wrong row", flip(kmers, "prefixes/starts", 0))
@@ -84,7 +87,13 @@ def texts() -> Iterator[Case]:
 
 def graphs() -> Iterator[Case]:
     tree = golden("tree-renumbered")
-    yield full("glouds-order", "the ids of a list decrease", reverse_ranks(golden("glouds")))
+    named, graph = golden("glouds"), golden("glouds-renumbered")
+    yield full("glouds-order", "the ids of a list decrease", reverse_ranks(named))
+    # The trits are 10 110 110 0 20 210 220, and the bits of `ends` follow a header of 64.
+    yield full("glouds-unfound", "a list starts before its node is found", flip(graph, "ends", 64 + 2, 64 + 4))
+    # The targets 1, 4, 1, 4 become 2, 5, 2, 5, and the second moves to the list before the one that finds node 5.
+    early = edit(flip(graph, "ends", 64 + 10, 64 + 11), "targets", lambda _: named.child("targets"))
+    yield full("glouds-target", "a target is not found yet", early)
     yield full("tree-minimum", "a block's minimum is wrong", flip(tree, "minima", 0))
     yield full("ids-len", "there are fewer ids than nodes", set_fields(tree, "ids", len=300))
     yield full("dag-shape", "the first node's shape points back", flip(golden("dag"), "", 0))

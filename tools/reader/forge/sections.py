@@ -21,6 +21,27 @@ def packed(values: Sequence[int], width: int) -> Section:
     return section("ints/packed", len(values), [width], data)
 
 
+def one_word(bits: int, length: int) -> Section:
+    """A `bitvector/interleaved` of at most 64 bits, with both ones and zeros."""
+
+    def samples(symbol: int) -> Section:
+        places = [(position << 8) // 448 for position in range(length) if bits >> position & 1 == symbol]
+        return replace(section("array/u32", 2, data=struct.pack("<2I", places[0], places[-1])), role=f"select{symbol}")
+
+    ones = bits.bit_count()
+    line = struct.pack("<2Q48x", ones << 40 | ones << 47 | ones << 55, bits)
+    return adopt(section("bitvector/interleaved", length, [ones, 6, 6], line), samples(1), samples(0))
+
+
+def elias_fano(values: Sequence[int]) -> Section:
+    """For a few small values, whose high bits fit one word."""
+    low = packed([value & 1 for value in values], 1)
+    bits = sum(1 << (value >> 1) + index for index, value in enumerate(values))
+    high = one_word(bits, len(values) + (values[-1] >> 1) + 1)
+    parent = section("elias-fano/plain", len(values), [values[-1]])
+    return adopt(parent, replace(high, role="high"), replace(low, role="low"))
+
+
 def extra(role: str, data: bytes = b"") -> Section:
     """An optional child that no version defines."""
     return replace(section("x-note/plain", len(data), data=data), role=role, flags=OPTIONAL)

@@ -4,6 +4,7 @@ from dataclasses import replace
 from itertools import accumulate
 
 from sfmt_reader import Section
+from sfmt_reader.bitvector import open_bitvector
 from sfmt_reader.container import MAX_DEPTH
 from sfmt_reader.section import OPTIONAL
 
@@ -11,7 +12,7 @@ from . import inputs
 from .command import build
 from .inputs import lines
 from .places import golden
-from .sections import adopt, edit, extra, nested, packed, section
+from .sections import adopt, edit, elias_fano, extra, nested, packed, section
 from .writer import Column, Draft, draft, one_column, pack_metadata
 
 
@@ -41,12 +42,21 @@ def forged() -> dict[str, Draft]:
         "optional-child": one_column(noted),
         "unknown-kind": draft([Column(b"c", numbers), Column(b"future", future)]),
         "reordered": draft([Column(b"c", with_children_reversed(values))], reverse_data=True),
+        "glouds-sparse": one_column(with_sparse_known(golden("glouds"))),
         "limits": draft([Column(b"n" * 255, adopt(numbers, nested(MAX_DEPTH - 1)))]),
     }
 
 
 def with_children_reversed(parent: Section) -> Section:
     return replace(parent, children=tuple(map(with_children_reversed, reversed(parent.children))))
+
+
+def with_sparse_known(graph: Section) -> Section:
+    """The writer compresses `known` only in graphs too large for this folder."""
+    known = open_bitvector(graph.child("known"))
+    positions = replace(elias_fano(known.one_positions()), role="positions")
+    sparse = adopt(section("bitvector/sparse", known.len, [known.ones, 1]), positions)
+    return edit(graph, "known", lambda _: replace(sparse, role="known"))
 
 
 def recipes() -> dict[str, tuple[str, bytes]]:

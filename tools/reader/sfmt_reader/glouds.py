@@ -1,10 +1,13 @@
 """glouds.md: a directed graph."""
 
+from itertools import pairwise
+
 from .bits import increases
+from .bitvector import open_bitvector
 from .ids import open_ids
+from .sampled_bits import Interleaved
 from .section import Section
 from .structure import Structure
-from .symbols import Trits
 from .wavelet import open_wavelet
 
 
@@ -12,40 +15,43 @@ class Glouds(Structure):
     """Takes and returns the numbers of nodes, which `ids` translates."""
 
     def __init__(self, section: Section) -> None:
-        section.expect("glouds/trits", roles=("trits", "targets", "ids"))
+        section.expect("glouds/bits", roles=("ends", "known", "targets", "ids"))
         super().__init__(section)
-        self.trits = Trits(section.child("trits"))
-        self.targets = open_wavelet(section.child("targets", self.trits.count(2)))
+        self.ends = Interleaved(section.child("ends"))
+        self.known = open_bitvector(section.child("known", self.ends.count(0)))
+        self.targets = open_wavelet(section.child("targets", self.known.ones))
         self.ids = open_ids(section)
-        self.require(self.trits.totals[:2] == (self.len + 1, self.len), "its trits do not match it")
+        self.require((self.ends.ones, self.known.count(0)) == (self.len + 1, self.len), "its bits do not match it")
 
     def edges(self) -> int:
-        return self.len + self.targets.len - self.trits.select(0, 0)
+        return self.known.len - self._first_edge(0)
 
     def successors(self, node: int) -> list[int]:
-        nodes = []
-        for position in range(self.trits.select(0, node) + 1, self.trits.select(0, node + 1)):
-            trit = self.trits[position]
-            rank = self.trits.rank(trit, position)
-            nodes.append(rank if trit == 1 else self.targets[rank])
-        return nodes
+        return [self._target(edge) for edge in range(self._first_edge(node), self._first_edge(node + 1))]
 
     def predecessors(self, node: int) -> list[int]:
-        positions = [self.trits.select(1, node)]
-        positions += (self.trits.select(2, self.targets.select(node, k)) for k in range(self.targets.count(node)))
-        owners = (self.trits.rank(0, position) - 1 for position in positions)
+        edges = [self.known.select(0, node)]
+        edges += (self.known.select(1, self.targets.select(node, k)) for k in range(self.targets.count(node)))
+        owners = (self.ends.select(0, edge) - edge - 1 for edge in edges)
         return [owner for owner in owners if owner >= 0]
 
+    def _first_edge(self, node: int) -> int:
+        return self.ends.select(1, node) - node
+
+    def _target(self, edge: int) -> int:
+        return self.targets[self.known.rank(1, edge)] if self.known[edge] else self.known.rank(0, edge)
+
     def _check(self) -> None:
-        *lists, rest = bytes(self.trits).split(b"\0")
-        self.require(not rest, "its last list is not closed")
+        bounds = [0, *(position - rank for rank, position in enumerate(self.ends.one_positions()))]
+        self.require(bounds[-1] == self.known.len, "its last list is not closed")
+        known = set(self.known.one_positions())
         targets = iter(self.targets)
         found = 0
-        for owner, trits in enumerate(lists, start=-1):
+        for owner, (start, end) in enumerate(pairwise(bounds), start=-1):
             self.require(owner < found, "a list starts before its node is found")
             nodes = []
-            for trit in trits:
-                nodes.append(found if trit == 1 else next(targets))
-                found += trit == 1
+            for edge in range(start, end):
+                nodes.append(next(targets) if edge in known else found)
+                found += edge not in known
                 self.require(nodes[-1] < found, "an edge leads to a node that is not found yet")
             self.require(increases(map(self.ids.rank, nodes)), "the ids of a list do not increase")
