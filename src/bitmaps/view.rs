@@ -3,6 +3,7 @@
 use super::encoded::{Encoded, with_bits};
 use super::{BitVectorBuilder, Ones};
 use crate::arch::{Cpu, Path, batch, dispatch};
+use crate::bits::interleaved::WholeLines;
 use crate::bits::{Bits, log2_binomial, low_mask};
 use crate::container::{Section, Structure, impl_column};
 use crate::error::Result;
@@ -54,6 +55,8 @@ pub enum BitEncoding {
 #[derive(Clone)]
 pub struct BitVector<'a> {
     pub(super) bits: Encoded<'a>,
+    /// Those of an `interleaved` vector, and else none.
+    lines: WholeLines<'a>,
     len: u64,
     ones: u64,
     path: Path,
@@ -82,6 +85,10 @@ impl<'a> Structure<'a> for BitVector<'a> {
         Ok(Self {
             len: section.len(),
             ones: bits.total::<true>(),
+            lines: match &bits {
+                Encoded::Interleaved(bits) => bits.whole_lines(),
+                _ => WholeLines::none(),
+            },
             bits,
             path: Path::current(),
             section,
@@ -160,6 +167,9 @@ impl<'a> BitVector<'a> {
     /// The number of ones in `0..position`, for a position up to the length.
     #[inline(always)]
     pub fn rank1(&self, position: u64) -> Option<u64> {
+        if let Some(rank) = self.lines.rank1(self.path, position) {
+            return Some(rank);
+        }
         if position > self.len {
             return None;
         }

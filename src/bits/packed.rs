@@ -114,6 +114,28 @@ impl PackedReader<'_> {
         self.width
     }
 
+    /// Folds the next `count` values, at most 64. One check of the bounds mostly serves them all.
+    #[inline(always)]
+    pub fn fold<B>(&mut self, count: u64, folded: B, mut combine: impl FnMut(B, u64) -> B) -> B {
+        const SPAN: usize = 512;
+        let window = self
+            .bytes
+            .get((self.position / 8) as usize..)
+            .and_then(|rest| rest.first_chunk::<{ SPAN + 8 }>());
+        let Some(window) = window.filter(|_| self.width <= PEEK_BITS.into()) else {
+            return (0..count).fold(folded, |folded, _| combine(folded, self.read()));
+        };
+        let mut position = self.position % 8;
+        self.position = self.position.wrapping_add(count * self.width);
+        (0..count).fold(folded, |folded, _| {
+            let bytes =
+                window[position as usize / 8 % SPAN..].first_chunk().expect("within the window");
+            let value = u64::from_le_bytes(*bytes) >> (position % 8) & self.mask;
+            position += self.width;
+            combine(folded, value)
+        })
+    }
+
     /// The next value; past the end, some value.
     #[inline(always)]
     pub fn read(&mut self) -> u64 {

@@ -91,6 +91,13 @@ impl<T> Deref for Buffer<'_, T> {
     }
 }
 
+impl<T: Clone> Buffer<'_, T> {
+    /// The first `count` items.
+    pub(crate) fn first_items(&self, count: usize) -> Self {
+        Self { items: self[..count].into(), ..self.clone() }
+    }
+}
+
 impl<'a> Buffer<'a> {
     pub(crate) fn borrowed(bytes: &'a [u8]) -> Self {
         Self { items: bytes.into(), owner: None, borrow: PhantomData }

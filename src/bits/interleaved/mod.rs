@@ -16,7 +16,7 @@ pub(crate) use super::samples::Guess;
 use super::samples::Samples;
 
 use super::{Bits, checked_len};
-use crate::arch::{Cpu, Word, prefetch};
+use crate::arch::{Cpu, Path, Word, dispatch, prefetch};
 use crate::container::{Buffer, Layout, Section};
 use crate::error::{Result, ensure_intact};
 
@@ -28,6 +28,26 @@ pub(crate) struct Interleaved<'a> {
     lines: Buffer<'a, Line>,
     /// For the zeros, then for the ones.
     samples: [Samples<'a>; 2],
+}
+
+/// The lines that lie wholly within a vector. One comparison then stands for all that a rank checks.
+#[derive(Clone)]
+pub(crate) struct WholeLines<'a>(Buffer<'a, Line>);
+
+impl WholeLines<'_> {
+    pub fn none() -> Self {
+        Self(Buffer::borrowed(&[]).cast().expect("no bytes are no lines"))
+    }
+
+    #[inline(always)]
+    pub fn rank1(&self, path: Path, position: u64) -> Option<u64> {
+        let (line, place) = locate(position / 64);
+        let line = self.0.get(usize::try_from(line).ok()?)?;
+        Some(match cfg!(any(target_feature = "popcnt", target_feature = "neon")) {
+            true => line::rank1(line, place, position),
+            false => dispatch!(path, |_| line::rank1(line, place, position)),
+        })
+    }
 }
 
 /// The line of word number `index`, and the word's place among the seven of that line.
@@ -47,6 +67,10 @@ impl<'a> Interleaved<'a> {
             Samples::open(&select1, len / LINE_BITS, ones, shift1)?,
         ];
         Ok(Self { len, lines: section.data(len / LINE_BITS + 1)?, samples })
+    }
+
+    pub fn whole_lines(&self) -> WholeLines<'a> {
+        WholeLines(self.lines.first_items(self.lines.len() - 1))
     }
 
     #[inline(always)]

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::leaf::{self, Leaf};
 use super::source::Source;
 use super::{Counts, Edit};
-use crate::arch::{Cpu, outlined};
+use crate::arch::{Cpu, outlined, prefetch};
 use crate::bits::stream::BitWriter;
 
 const SLOTS: usize = 32;
@@ -100,6 +100,19 @@ impl Node {
         self.before(SLOTS)
     }
 
+    /// Asks for the counts and the children at once, since which of them a search needs depends on others.
+    #[inline(always)]
+    fn prefetched(&self) -> &Self {
+        (0..=SLOTS as u64).step_by(8).for_each(|index| {
+            prefetch(&self.lens, index);
+            prefetch(&self.ones, index);
+        });
+        (0..SLOTS as u64)
+            .step_by(64 / size_of::<Child>())
+            .for_each(|index| prefetch(&self.children, index));
+        self
+    }
+
     /// The child with item number `k` of those that `measure` counts, or the last.
     #[inline(always)]
     fn child_with(&self, k: u64, measure: impl Fn(Counts) -> u64) -> usize {
@@ -117,7 +130,7 @@ impl Node {
             let index = node.child_with(k - measure(before), measure);
             before = before + node.before(index);
             match &node.children[index] {
-                Child::Node(child) => node = child,
+                Child::Node(child) => node = child.prefetched(),
                 Child::Leaf(leaf) => return Found { leaf, before, counts: node.counts(index) },
             }
         }

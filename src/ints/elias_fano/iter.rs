@@ -7,6 +7,7 @@ use super::Sequence;
 use crate::arch::{Path, Word, dispatch};
 use crate::bits::interleaved::Spot;
 use crate::bits::packed::PackedReader;
+use crate::bits::popcount;
 
 /// The values of an [`EliasFano`](super::EliasFano) in order.
 ///
@@ -55,14 +56,13 @@ impl<'v> EliasFanoIter<'v> {
         Some(())
     }
 
-    /// Takes the next value, whose one is pending.
+    /// Takes the bucket of the next value, whose one is pending.
     #[inline(always)]
-    fn take_pending(&mut self) -> u64 {
+    fn take_bucket(&mut self) -> u64 {
         let bucket = self.bucket.wrapping_add(self.pending.trailing_zeros().into());
-        let value = bucket << (self.low.width() & 63) | self.low.read();
-        self.pending &= self.pending - 1;
+        self.pending &= self.pending.wrapping_sub(1);
         self.bucket = self.bucket.wrapping_sub(1);
-        value
+        bucket
     }
 }
 
@@ -73,7 +73,22 @@ impl Iterator for EliasFanoIter<'_> {
     fn next(&mut self) -> Option<u64> {
         self.remaining = self.remaining.checked_sub(1)?;
         self.refill()?;
-        Some(self.take_pending())
+        Some(self.take_bucket() << (self.low.width() & 63) | self.low.read())
+    }
+
+    /// Counts a word's values once, which leaves less to do for each.
+    #[inline]
+    fn fold<B, F: FnMut(B, u64) -> B>(mut self, mut folded: B, mut combine: F) -> B {
+        while self.remaining > 0 && self.refill().is_some() {
+            let count = popcount(self.pending).min(self.remaining);
+            self.remaining -= count;
+            let (mut low, width) = (self.low, self.low.width() & 63);
+            folded = low.fold(count, folded, |folded, low| {
+                combine(folded, self.take_bucket() << width | low)
+            });
+            self.low = low;
+        }
+        folded
     }
 
     fn nth(&mut self, skipped: usize) -> Option<u64> {

@@ -40,6 +40,13 @@ impl<'v> Matches<'v> {
     }
 
     pub(super) fn all_of(mut lists: Vec<List<'v>>) -> Self {
+        // Walkers are large, and short lists often lie apart altogether.
+        let end = lists.iter().map(List::last).min().flatten();
+        if end.is_none_or(|end| {
+            lists.len() > 1 && lists.iter().any(|list| list.partition(0).floor() > end)
+        }) {
+            lists.clear();
+        }
         lists.sort_unstable_by_key(List::len);
         let walkers = lists.into_iter().map(|list| Walker::at(list, 0)).collect();
         Self::new(Source::All { walkers, floor: 0 })
@@ -81,7 +88,10 @@ impl<'v> Matches<'v> {
 /// Goes through the first list's partitions until one has a match.
 #[inline(always)]
 fn intersect(cpu: impl Cpu, walkers: &mut [Walker<'_>], floor: &mut u64, found: &mut Vec<u64>) {
-    let Some((lead, others)) = walkers.split_first_mut() else { return };
+    let Some((lead, others)) = walkers.split_first_mut().filter(|(lead, _)| !lead.has_ended())
+    else {
+        return;
+    };
     let (mut candidates, mut kept) = (&mut [0; PARTITION], &mut [0; PARTITION]);
     while found.is_empty() && lead.skip_to(*floor) {
         // Partitions that lie apart are passed without decoding either.
