@@ -133,7 +133,11 @@ impl FmIndex<'_> {
                         .is_some_and(|taken| !std::mem::replace(taken, true))
                         && !self.bwt.is_stop(row)
                 }
-                _ => u8::try_from(fill).is_ok_and(|fill| self.alphabet.symbol(fill).is_none()),
+                _ => u8::try_from(fill).is_ok_and(|fill| {
+                    self.alphabet.symbol(fill).is_none()
+                        && !fill.is_ascii_lowercase()
+                        && self.case_suits(fill, start..end)
+                }),
             };
             let in_one_record = self.records.is_empty()
                 || self.records.locate(start).map(|it| it.0)
@@ -160,14 +164,27 @@ impl FmIndex<'_> {
                 dispatch!(Path::current(), |cpu| self.walk(
                     chunks,
                     #[inline(always)]
-                    |chunk, position, _, row| *sound &= self.is_row_of(cpu, chunk, position, row)
+                    |chunk, position, symbol, row| *sound &= self
+                        .is_row_of(cpu, chunk, position, row)
+                        && self.case_suits(self.alphabet.letter(symbol), position..position + 1)
                 ));
             };
             self.cover(start..self.len().min(start + task_len), |_, _| {}, check);
             sound
         });
-        ensure_intact!(!tasks.contains(&false), "its transform disagrees with its samples");
+        ensure_intact!(
+            !tasks.contains(&false),
+            "its transform disagrees with its samples or its case"
+        );
         Ok(())
+    }
+
+    /// Whether `byte`, which stands at `positions`, is in lower case there only if it is a letter.
+    #[inline(always)]
+    fn case_suits(&self, byte: u8, positions: Range<u64>) -> bool {
+        self.lower_case.count_ones() == 0
+            || byte.is_ascii_alphabetic()
+            || self.lower_case.next_one(positions.start).is_none_or(|next| next >= positions.end)
     }
 
     #[inline(always)]
