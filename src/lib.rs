@@ -105,7 +105,7 @@ pub use search::{
 };
 pub use sequences::subsets::{SubsetEncoding, Subsets, SubsetsBuilder};
 pub use sequences::wavelet::{Wavelet, WaveletBuilder, WaveletEncoding};
-pub use sequences::{SymbolEncoding, SymbolVector};
+pub use sequences::{SymbolEncoding, SymbolVector, SymbolVectorBuilder};
 pub use text::{
     FmEncoding, FmIndex, FmIndexBuilder, KmerEncoding, Kmers, KmersBuilder, Records, Slp,
     SlpBuilder, SlpEncoding, SlpReader,

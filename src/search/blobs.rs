@@ -23,6 +23,7 @@ pub(super) struct Blob<'v> {
 impl<'v> Blob<'v> {
     /// The bytes `start..end` of it, or none if there are no such bytes.
     #[inline(always)]
+    #[must_use]
     pub fn part(self, start: u64, end: u64) -> Self {
         match self.tail.get(start as usize..) {
             Some(tail) if start <= end && end <= self.size as u64 => {

@@ -37,6 +37,7 @@ impl DictionaryBuilder {
     }
 
     /// Chooses the encoding. `Hashed` holds fewer than 2^32 keys.
+    #[must_use]
     pub fn encoding(self, encoding: DictionaryEncoding) -> Self {
         Self { encoding, ..self }
     }

@@ -35,11 +35,13 @@ impl MphfBuilder {
     }
 
     /// Chooses the encoding.
+    #[must_use]
     pub fn encoding(self, encoding: MphfEncoding) -> Self {
         Self { encoding, ..self }
     }
 
     /// Stores up to 32 more bits for each key, which reject absent keys.
+    #[must_use]
     pub fn fingerprint_bits(self, fingerprint_bits: u32) -> Self {
         Self { fingerprint_bits, ..self }
     }

@@ -29,6 +29,7 @@ impl SubsetsBuilder {
     }
 
     /// Chooses the encoding.
+    #[must_use]
     pub fn encoding(self, encoding: SubsetEncoding) -> Self {
         Self { encoding: Some(encoding), ..self }
     }

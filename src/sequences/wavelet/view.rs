@@ -39,9 +39,7 @@ pub enum WaveletEncoding {
 /// times as fast as a loop, and replaces the contents of `answers` with one answer for each query.
 ///
 /// ```
-/// use sfmt::{Wavelet, WaveletEncoding};
-///
-/// let text = Wavelet::from_bytes(b"abracadabra", WaveletEncoding::Huffman)?;
+/// let text = sfmt::Wavelet::build(&b"abracadabra".map(u64::from))?;
 /// let a = u64::from(b'a');
 /// assert_eq!(text.get(3), Some(a));
 /// assert_eq!(text.rank(a, 5), Some(2)); // in 0..5
@@ -176,7 +174,7 @@ impl Wavelet<'static> {
 
     /// Stores bytes as the symbols 0 to 255, on every core. Beside the result, it needs twice
     /// their memory.
-    pub fn from_bytes(bytes: &[u8], encoding: WaveletEncoding) -> Result<Self> {
+    pub(crate) fn from_bytes(bytes: &[u8], encoding: WaveletEncoding) -> Result<Self> {
         Self::from_section(build::build(
             bytes.len() as u64,
             |index| bytes[index as usize].into(),

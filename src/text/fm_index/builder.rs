@@ -34,23 +34,27 @@ impl FmIndexBuilder {
     }
 
     /// Chooses the encoding.
+    #[must_use]
     pub fn encoding(self, encoding: FmEncoding) -> Self {
         Self { encoding, ..self }
     }
 
     /// Stores every so many positions, from 1 to 4096. More is smaller, and slower to locate and
     /// extract. The default is 16 for `Fast` and 64 for `Compact`.
+    #[must_use]
     pub fn sample_rate(self, rate: u64) -> Self {
         Self { sample_rate: Some(rate), ..self }
     }
 
     /// Says whether records are DNA, so that their letters do not decide. The shards of one collection
     /// then agree.
+    #[must_use]
     pub fn dna(self, is_dna: bool) -> Self {
         Self { is_dna: Some(is_dna), ..self }
     }
 
     /// Refuses a text as soon as it is too long to build in this much memory.
+    #[must_use]
     pub fn memory(self, bytes: u64) -> Self {
         Self { memory: Some(bytes), ..self }
     }

@@ -33,7 +33,7 @@ const ANCHOR_FACTOR: u64 = 4;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum FmEncoding {
-    /// For DNA, one cache line a step and a table that skips the first steps: about 6.3 bits a base.
+    /// For DNA, one cache line a step and a table that skips the first steps: 6.1 to 6.5 bits a base.
     /// For other text, a Huffman-shaped wavelet matrix.
     #[default]
     Fast,

@@ -53,20 +53,30 @@ impl KmersBuilder {
     }
 
     /// Whether to keep the strands apart. Choose before the first push.
+    #[must_use]
     pub fn forward(self, is_forward: bool) -> Self {
         Self { is_forward, ..self }
     }
 
     /// Chooses the encoding.
+    #[must_use]
     pub fn encoding(self, encoding: KmerEncoding) -> Self {
         Self { encoding, ..self }
     }
 
-    /// Keeps the k-mers in about `bytes` of memory, and what does not fit in nameless files in
-    /// `folder`. The default is 1 GiB and the system's temporary folder. The result does not depend
-    /// on either. About a byte for each k-mer and strand comes on top.
-    pub fn memory(self, bytes: u64, folder: impl Into<PathBuf>) -> Self {
-        Self { budget: Budget { bytes, folder: folder.into() }, ..self }
+    /// Keeps the k-mers in about `bytes` of memory, and spills what does not fit. The default is
+    /// 1 GiB, and the result does not depend on it. About a byte for each k-mer and strand comes on top.
+    #[must_use]
+    pub fn memory(mut self, bytes: u64) -> Self {
+        self.budget.bytes = bytes;
+        self
+    }
+
+    /// Spills to nameless files in `folder`, in place of the system's temporary one.
+    #[must_use]
+    pub fn spill_folder(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.budget.folder = folder.into();
+        self
     }
 
     /// Adds the k-mers of a sequence, in either case.

@@ -50,6 +50,7 @@ impl SlpBuilder {
     }
 
     /// Chooses the encoding.
+    #[must_use]
     pub fn encoding(self, encoding: SlpEncoding) -> Self {
         Self { encoding, ..self }
     }
@@ -59,6 +60,7 @@ impl SlpBuilder {
     /// A text of more than a twelfth of it is first cut into phrases by its content, and each
     /// distinct phrase is kept once (Gagie and others, 2019). That costs some compression. Those
     /// phrases, a tenth of a byte for each byte of the text, and the grammar come on top.
+    #[must_use]
     pub fn memory(self, bytes: u64) -> Self {
         Self { memory: bytes, ..self }
     }

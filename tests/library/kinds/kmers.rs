@@ -201,6 +201,8 @@ fn the_bytes_depend_only_on_the_set_and_stay_small() {
     for k in [21, 41] {
         let bytes = file_of(build(with(k), &reads));
         reads.reverse();
-        assert!(file_of(build(with(k).memory(100_000, folder.path()), &reads)) == bytes);
+        assert!(
+            file_of(build(with(k).memory(100_000).spill_folder(folder.path()), &reads)) == bytes
+        );
     }
 }

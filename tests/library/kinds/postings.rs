@@ -243,13 +243,15 @@ fn the_bytes_depend_on_neither_memory_nor_threads_nor_the_way_in() {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
         assert!(
             pool.install(|| file_of(index(
-                PostingsBuilder::new().memory(memory, folder.path()),
+                PostingsBuilder::new().memory(memory).spill_folder(folder.path()),
                 &texts
             ))) == bytes
         );
 
-        let mut importer =
-            PostingsImporter::new().tokenizer(Tokenizer::Unicode).memory(memory, folder.path());
+        let mut importer = PostingsImporter::new()
+            .tokenizer(Tokenizer::Unicode)
+            .memory(memory)
+            .spill_folder(folder.path());
         for (term, list) in model.lists.iter().rev() {
             importer
                 .push_list(term, list.iter().map(|&(document, tf)| (document as u32, tf)))
@@ -263,7 +265,8 @@ fn the_bytes_depend_on_neither_memory_nor_threads_nor_the_way_in() {
         assert!(file_of(importer.finish().unwrap()) == bytes);
     }
     assert_eq!(folder.path().read_dir().unwrap().count(), 0);
-    let mut homeless = PostingsBuilder::new().memory(10, folder.path().join("missing"));
+    let mut homeless =
+        PostingsBuilder::new().memory(10).spill_folder(folder.path().join("missing"));
     assert!(homeless.push("a", "text").unwrap_err().cause().contains("temporary file"));
 }
 
@@ -343,8 +346,7 @@ fn extreme_imported_numbers_rank_right() {
 
 #[test]
 fn repeated_ids_are_reported_and_kept() {
-    let (mut builder, mut repeats) =
-        (PostingsBuilder::new().memory(3000, std::env::temp_dir()), Vec::new());
+    let (mut builder, mut repeats) = (PostingsBuilder::new().memory(3000), Vec::new());
     (0..500)
         .for_each(|n| builder.push((if n % 200 == 7 { 7 } else { n }).to_string(), "a").unwrap());
     let view = builder.finish_reporting(|id, pair| repeats.push((id.to_vec(), pair))).unwrap();

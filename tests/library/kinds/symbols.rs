@@ -1,6 +1,6 @@
 use proptest::prelude::*;
 use rand::RngCore;
-use sfmt::{Column, SymbolEncoding, SymbolVector};
+use sfmt::{Column, SymbolEncoding, SymbolVector, SymbolVectorBuilder};
 
 use super::Subject;
 use crate::support::raw::Section;
@@ -63,7 +63,9 @@ fn stretches(seed: u64, arity: u8, stretches: &[(usize, u8, u32)]) -> Vec<u8> {
 }
 
 fn build(symbols: &[u8], encoding: SymbolEncoding) -> SymbolVector<'static> {
-    SymbolVector::build(symbols, encoding).unwrap()
+    let mut builder = SymbolVectorBuilder::new().encoding(encoding);
+    symbols.iter().for_each(|&symbol| builder.push(symbol).unwrap());
+    builder.finish().unwrap()
 }
 
 fn agree(view: &SymbolVector<'_>, symbols: &[u8], expect: Expect) {
@@ -134,6 +136,17 @@ fn space_is_as_documented() {
 
 #[test]
 fn a_symbol_that_is_too_great_is_an_error() {
-    let error = SymbolVector::build(&[0, 2, 3], SymbolEncoding::Trit).unwrap_err();
-    assert_eq!(error.to_string(), "item 2: a trit is at most 2, and not 3");
+    let error = SymbolVector::build(&[0, 3, 4]).unwrap_err();
+    assert_eq!(error.to_string(), "item 2: a quad is at most 3, and not 4");
+    let mut builder = SymbolVectorBuilder::new();
+    builder.push(3).unwrap();
+    let mut builder = builder.encoding(SymbolEncoding::Trit);
+    assert_eq!(builder.push(3).unwrap_err().position(), Some(1));
+    assert_eq!(builder.finish().unwrap_err().to_string(), "item 0: a trit is at most 2, and not 3");
+}
+
+#[test]
+fn both_ways_of_building_give_the_same_bytes() {
+    let built = SymbolVector::build(&[2, 0, 3]).unwrap();
+    assert_eq!(file_of(built), file_of(build(&[2, 0, 3], SymbolEncoding::Quad)));
 }

@@ -41,9 +41,7 @@ pub const SUBJECT: Subject = Subject {
             ("wavelet-compressed", file_of(build(&long_runs, WaveletEncoding::Compressed))),
         ]
     },
-    examples: || {
-        vec![file_of(Wavelet::from_bytes(b"abracadabra", WaveletEncoding::Huffman).unwrap())]
-    },
+    examples: || vec![file_of(build(&b"abracadabra".map(u64::from), WaveletEncoding::Huffman))],
     exercise: |column, section| {
         let view: Wavelet<'_> = column.open()?;
         match section.filter(|section| section.len <= MOST) {
@@ -312,12 +310,6 @@ fn every_way_of_building_gives_the_same_bytes() {
         file_of(Wavelet::build(&symbols).unwrap()),
         file_of(build(&symbols, WaveletEncoding::Quad))
     );
-    for encoding in ENCODINGS {
-        assert_eq!(
-            file_of(Wavelet::from_bytes(b"abracadabra", encoding).unwrap()),
-            file_of(build(&symbols, encoding))
-        );
-    }
 }
 
 #[test]

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use rand::rngs::SmallRng;
 use rand::{Rng, SeedableRng};
-use sfmt::{AsColumn, Column, File, Writer};
+use sfmt::{AsColumn, Column, File, Wavelet, WaveletBuilder, WaveletEncoding, Writer};
 use tempfile::TempDir;
 
 /// The universe of each census1881 list.
@@ -34,6 +34,12 @@ pub fn mapped<C: Column<'static>>(column: C) -> C {
     let file = File::open(path).unwrap();
     file.validate(sfmt::Check::Quick).into_result().unwrap();
     file.column("column").unwrap()
+}
+
+pub fn wavelet(text: &[u8], encoding: WaveletEncoding) -> Wavelet<'static> {
+    let mut builder = WaveletBuilder::new().encoding(encoding);
+    text.iter().for_each(|&byte| builder.push(byte.into()).unwrap());
+    mapped(builder.finish().unwrap())
 }
 
 /// A word whose bits are set with a probability of `density`, to within 2^-16.

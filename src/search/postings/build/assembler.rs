@@ -133,18 +133,26 @@ macro_rules! impl_index_builder {
     ($builder:ident) => {
         impl $builder {
             /// Chooses the tokenizer, before the first push.
+            #[must_use]
             pub fn tokenizer(mut self, tokenizer: $crate::Tokenizer) -> Self {
                 self.assembler.tokenizer = tokenizer;
                 self
             }
 
-            /// Keeps the postings and ids in about `bytes` of memory, and what does not fit in
-            /// nameless files in `folder`. The default is 1 GiB and the system's temporary folder.
-            /// The result does not depend on either.
+            /// Keeps the postings and ids in about `bytes` of memory, and spills what does not fit.
+            /// The default is 1 GiB, and the result does not depend on it.
             ///
             /// About 6 bytes for each document and 12 for each distinct term come on top.
-            pub fn memory(mut self, bytes: u64, folder: impl Into<std::path::PathBuf>) -> Self {
-                self.assembler.budget = $crate::container::Budget { bytes, folder: folder.into() };
+            #[must_use]
+            pub fn memory(mut self, bytes: u64) -> Self {
+                self.assembler.budget.bytes = bytes;
+                self
+            }
+
+            /// Spills to nameless files in `folder`, in place of the system's temporary one.
+            #[must_use]
+            pub fn spill_folder(mut self, folder: impl Into<std::path::PathBuf>) -> Self {
+                self.assembler.budget.folder = folder.into();
                 self
             }
 

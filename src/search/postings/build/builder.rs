@@ -18,7 +18,7 @@ const MOST_TASKS: usize = 64;
 /// A collection larger than memory builds: see [`memory`](Self::memory).
 ///
 /// ```
-/// let mut builder = sfmt::PostingsBuilder::new().memory(64 << 20, std::env::temp_dir());
+/// let mut builder = sfmt::PostingsBuilder::new().memory(64 << 20);
 /// builder.push("a", "to be or not to be")?;
 /// let index = builder.finish()?;
 /// assert_eq!((index.terms().len(), index.token_count()), (4, 6));

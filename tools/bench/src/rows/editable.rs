@@ -4,7 +4,7 @@ use std::cell::RefCell;
 
 use rand::Rng;
 use rand::seq::SliceRandom;
-use sfmt::{BitEncoding, EditableBitVector, EditableWavelet, Wavelet, WaveletEncoding};
+use sfmt::{BitEncoding, EditableBitVector, EditableWavelet, WaveletEncoding};
 
 use super::UNTARGETED_JOB;
 use super::bits::our_bits;
@@ -138,7 +138,7 @@ fn sequence(bench: &mut Bench) {
         return;
     };
     let (len, text) = (text.len() as u64, &text);
-    let column = data::mapped(Wavelet::from_bytes(text, WaveletEncoding::Binary).unwrap());
+    let column = data::wavelet(text, WaveletEncoding::Binary);
     let (symbols, bytes) = allocated(|| {
         let mut symbols = EditableWavelet::try_from(column.clone()).unwrap();
         (0..len).step_by(200).for_each(|at| _ = symbols.set(at, text[at as usize].into()).unwrap());

@@ -108,7 +108,7 @@ fn against_peers(bench: &mut Bench) {
         return;
     };
     let all = [WaveletEncoding::Huffman, WaveletEncoding::Quad]
-        .map(|encoding| data::mapped(Wavelet::from_bytes(&text, encoding).unwrap()));
+        .map(|encoding| data::wavelet(&text, encoding));
     let huffman = bench.peer("qwt HQWT512", || qwt::HQWT512::new(&mut text.clone()));
     let prefetching = bench.peer("qwt HQWT512Pfs", || qwt::HQWT512Pfs::new(&mut text.clone()));
     let larger = bench.peer("qwt HQWT256", || qwt::HQWT256::new(&mut text.clone()));
@@ -155,7 +155,7 @@ fn encodings(bench: &mut Bench, name: &str, prepare: impl Fn(Vec<u8>) -> Vec<u8>
     };
     use WaveletEncoding::{Binary, Compressed, Huffman, Quad};
     let all = [Quad, Huffman, Binary, Compressed]
-        .map(|encoding| data::mapped(Wavelet::from_bytes(&text, encoding).unwrap()));
+        .map(|encoding| data::wavelet(&text, encoding));
     let len = text.len() as u64;
     let race = Race {
         shape: &shape(&text, "rank"),

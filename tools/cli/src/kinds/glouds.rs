@@ -13,7 +13,7 @@ impl Kind for Glouds<'static> {
     const ABOUT: About = About {
         item: "node",
         input: "an edge list, a CSV or TSV file, or a Matrix Market file",
-        encodings: &["trits"],
+        encodings: &["bits"],
         from: GRAPH_FORMATS,
         to: &["edges"],
         options: &["--undirected", "--renumber", "--header"],

@@ -60,8 +60,11 @@ impl Kind for Kmers<'static> {
             .encoding::<Self, _>(&[KmerEncoding::Fast, KmerEncoding::Compact])
             .unwrap_or_default();
         let ((bytes, folder), inputs) = (args.budget(), args.inputs());
-        let mut builder =
-            KmersBuilder::new(k)?.forward(args.forward).encoding(encoding).memory(bytes, folder);
+        let mut builder = KmersBuilder::new(k)?
+            .forward(args.forward)
+            .encoding(encoding)
+            .memory(bytes)
+            .spill_folder(folder);
         inputs.for_each(|input| {
             let (name, mut skipped) = (input.name().to_owned(), 0);
             texts::sequences_or_lines(input, inputs.format, |letters| {

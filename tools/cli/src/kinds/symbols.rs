@@ -1,6 +1,6 @@
 //! `symbols`.
 
-use sfmt::{SymbolEncoding, SymbolVector};
+use sfmt::{SymbolEncoding, SymbolVector, SymbolVectorBuilder};
 
 use super::ints::write_integers;
 use super::{About, Kind};
@@ -52,19 +52,18 @@ impl Kind for SymbolVector<'static> {
         let encoding = args
             .encoding::<Self, _>(&[SymbolEncoding::Quad, SymbolEncoding::Trit])
             .unwrap_or(SymbolEncoding::Quad);
-        let (mut symbols, greatest) =
-            (Vec::new(), if encoding == SymbolEncoding::Trit { 2 } else { 3 });
+        let mut builder = SymbolVectorBuilder::new().encoding(encoding);
+        let greatest = if encoding == SymbolEncoding::Trit { 2 } else { 3 };
         args.inputs().integers(|symbol| {
             if symbol > greatest {
                 return Err(Failure::bad_data(format_args!(
                     "{symbol} is above {greatest}; a wavelet holds any symbols"
                 )));
             }
-            symbols.push(narrow(symbol));
-            Ok(())
+            Ok(builder.push(narrow(symbol))?)
         })?;
         let _spinner = terminal::spinner("building");
-        Ok(SymbolVector::build(&symbols, encoding)?)
+        Ok(builder.finish()?)
     }
 
     fn dump(&self, format: &str, out: &mut Output) -> Result<()> {

@@ -5,7 +5,7 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use sfmt::{
     BitVectorBuilder, EliasFano, IntsBuilder, Key, ListsBuilder, MphfBuilder, Permutation,
-    PrefixSumsBuilder, RetrievalBuilder, SymbolEncoding, SymbolVector, WaveletBuilder,
+    PrefixSumsBuilder, RetrievalBuilder, SymbolEncoding, SymbolVectorBuilder, WaveletBuilder,
 };
 
 use super::{choose, encoded, finished};
@@ -67,7 +67,12 @@ pub fn build_integers(kind: &str, values: Numbers<'_>, encoding: Option<&str>) -
                         PyValueError::new_err(format!("item {item}: a symbol is at most 3"))
                     },
                 )?;
-            finished(py, || SymbolVector::build(&symbols, encoding.unwrap_or(SymbolEncoding::Quad)))
+            finished(py, || {
+                let mut builder =
+                    SymbolVectorBuilder::new().encoding(encoding.unwrap_or(SymbolEncoding::Quad));
+                symbols.iter().try_for_each(|&symbol| builder.push(symbol))?;
+                builder.finish()
+            })
         }
         _ => pushed!(IntsBuilder::new(), encoding, IntEncoding {
             "packed": Packed, "gamma": Gamma, "delta": Delta, "rice": Rice, "golomb": Golomb

@@ -54,7 +54,7 @@ pub fn build_postings(
     ];
     let tokenizer = choose("tokenizer", Some(tokenizer), &tokenizers)?.unwrap_or_default();
     let (mut builder, mut repeated) =
-        (PostingsBuilder::new().tokenizer(tokenizer).memory(budget.0, budget.1), None);
+        (PostingsBuilder::new().tokenizer(tokenizer).memory(budget.0).spill_folder(budget.1), None);
     feed::<2>(documents, |document| builder.push(document[0], document[1]))?;
     let column = finished(documents.py(), || {
         builder.finish_reporting(|id, _| _ = repeated.get_or_insert_with(|| id.to_vec()))
@@ -101,7 +101,8 @@ pub fn build_kmers(
     encoding: Option<&str>,
     budget: (u64, PathBuf),
 ) -> PyResult<Column> {
-    let builder = KmersBuilder::new(k).raised()?.forward(forward).memory(budget.0, budget.1);
+    let builder =
+        KmersBuilder::new(k).raised()?.forward(forward).memory(budget.0).spill_folder(budget.1);
     built!(
         sequences,
         encoded!(builder, encoding, KmerEncoding { "fast": Fast, "compact": Compact })

@@ -20,15 +20,20 @@ pub fn build(args: &build::Args) -> Result<Postings<'static>> {
     let chosen =
         TOKENIZERS.iter().find(|it| args.tokenizer.as_deref() == Some(it.0)).map(|it| it.1);
     let importer = |tokenizer| {
-        PostingsImporter::new().tokenizer(chosen.unwrap_or(tokenizer)).memory(bytes, &folder)
+        PostingsImporter::new()
+            .tokenizer(chosen.unwrap_or(tokenizer))
+            .memory(bytes)
+            .spill_folder(&folder)
     };
     let only_one = || match inputs.paths.len() {
         1 => Ok(()),
         _ => Err(Failure::usage("an index is imported on its own; give one input")),
     };
     let mut imported = None;
-    let mut builder =
-        PostingsBuilder::new().tokenizer(chosen.unwrap_or_default()).memory(bytes, &folder);
+    let mut builder = PostingsBuilder::new()
+        .tokenizer(chosen.unwrap_or_default())
+        .memory(bytes)
+        .spill_folder(&folder);
     if let Some(base) = pisa_base(&inputs.paths[0], inputs.format) {
         only_one()?;
         imported = Some(read_pisa(&base, importer(Tokenizer::Verbatim))?);

@@ -1,13 +1,12 @@
 //! The public vector of trits or quads.
 
+use super::builder;
 use crate::arch::{Path, batch, dispatch};
 use crate::bits::log2_binomial;
-use crate::bits::symbols::{self, Format, Quad, SymbolLines, Trit};
+use crate::bits::symbols::{Format, Quad, SymbolLines, Trit};
 use crate::container::{Section, Structure, impl_column};
-use crate::error::{Result, ensure_input};
+use crate::error::Result;
 
-/// Positions for each select sample of each symbol: 1.4% more space at most.
-const SAMPLE_SPACING: u64 = 4096;
 /// Symbols that an iterator decodes at once.
 const CHUNK: usize = 4096;
 
@@ -31,9 +30,7 @@ pub enum SymbolEncoding {
 /// for each query.
 ///
 /// ```
-/// use sfmt::{SymbolEncoding, SymbolVector};
-///
-/// let bases = SymbolVector::build(&[2, 0, 3, 3, 0], SymbolEncoding::Quad)?;
+/// let bases = sfmt::SymbolVector::build(&[2, 0, 3, 3, 0])?;
 /// assert_eq!(bases.get(2), Some(3));
 /// assert_eq!(bases.rank(0, 4), Some(1)); // zeros in 0..4
 /// assert_eq!(bases.select(3, 1), Some(3)); // the second 3
@@ -84,26 +81,14 @@ impl<'a> Structure<'a> for SymbolVector<'a> {
 }
 
 impl SymbolVector<'static> {
-    /// Stores `symbols`, on every core. It needs no memory beside the result.
-    pub fn build(symbols: &[u8], encoding: SymbolEncoding) -> Result<Self> {
-        Self::from_section(match encoding {
-            SymbolEncoding::Quad => build::<Quad>(symbols)?,
-            SymbolEncoding::Trit => build::<Trit>(symbols)?,
-        })
+    /// Stores `symbols` as quads, on every core. It needs no memory beside the result.
+    /// [`SymbolVectorBuilder`](super::SymbolVectorBuilder) can choose the encoding.
+    pub fn build(symbols: &[u8]) -> Result<Self> {
+        if let Some(index) = symbols.iter().position(|&symbol| symbol >= Quad::ARITY) {
+            builder::check_symbol(SymbolEncoding::Quad, index, symbols[index])?;
+        }
+        builder::build::<Quad>(symbols)
     }
-}
-
-fn build<F: Format>(all: &[u8]) -> Result<Section<'static>> {
-    let greatest = F::ARITY - 1;
-    if let Some(index) = (all.iter().max() > Some(&greatest))
-        .then(|| all.iter().position(|&symbol| symbol > greatest))
-        .flatten()
-    {
-        ensure_input!(false, at index as u64, "a {} is at most {greatest}, and not {}", F::LAYOUT.encoding, all[index]);
-    }
-    symbols::build::<F>(all.len() as u64, SAMPLE_SPACING, |start, part| {
-        part.copy_from_slice(&all[start as usize..][..part.len()])
-    })
 }
 
 impl<'a> SymbolVector<'a> {
