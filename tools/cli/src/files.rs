@@ -7,7 +7,7 @@ use sfmt::{Access, Check, File, Metadata, StoredColumn, Writer};
 
 use crate::failure::{Failure, InFile, Result};
 use crate::output::Output;
-use crate::terminal;
+use crate::{bus_error, terminal};
 
 /// Column names that a message lists before it points to `inspect`.
 const LISTED_NAMES: usize = 10;
@@ -24,6 +24,7 @@ impl Reading {
     /// `access` is what suits the command, and the user may override it.
     pub fn open(&self, path: &Path, access: Access) -> Result<OpenFile> {
         let name = name_of(path, "standard input");
+        bus_error::blame(&name);
         let file = match is_standard_stream(path) {
             true => File::from_reader(io::stdin().lock()),
             false => File::open_with(path, if self.in_memory { Access::InMemory } else { access }),

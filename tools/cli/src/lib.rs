@@ -1,6 +1,7 @@
 //! The `sfmt` command as a library, for the program and for the Python package. It is no API for others.
 
 mod args;
+mod bus_error;
 mod commands;
 mod dataset;
 mod failure;
@@ -23,6 +24,7 @@ use failure::{Failure, Result};
 /// Runs a command line, whose first word is the program's name, and returns its exit status.
 #[doc(hidden)]
 pub fn run_command(words: Vec<OsString>) -> u8 {
+    bus_error::install_handler();
     run(Cli::from_command_line(words)).map_or_else(|failure| failure.report(), |()| 0)
 }
 

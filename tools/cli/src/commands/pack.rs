@@ -41,6 +41,9 @@ pub fn run(args: &Args) -> Result<()> {
         .iter()
         .map(|path| args.reading.open(path, Access::Mapped))
         .collect::<Result<Vec<_>>>()?;
+    if sources.len() > 1 {
+        crate::bus_error::blame("one of the inputs");
+    }
     let metadata = merged_metadata(args, &sources)?;
     let columns = chosen_columns(args, &sources)?;
 

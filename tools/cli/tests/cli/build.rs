@@ -103,18 +103,13 @@ fn adds_at_the_same_time_lose_nothing() {
 }
 
 #[test]
-fn a_failed_or_killed_build_leaves_the_old_file() {
+fn a_failed_build_leaves_the_old_file() {
     let folder = Folder::new();
     folder.build("ints", "1 2 3");
     let old = folder.read("f");
     folder.pipe("build ints - -o f", "4\n-5\n").fails(1, "standard input").notes("line 2");
     assert_eq!(folder.names(), ["f"]);
 
-    let mut child = folder.command("build ints - -o f").spawn().unwrap();
-    // More than a pipe holds, so the build has begun once this returns.
-    child.stdin.as_mut().unwrap().write_all(lines(0..200_000).as_bytes()).unwrap();
-    child.kill().unwrap();
-    child.wait().unwrap();
     assert_eq!(folder.read("f"), old);
 }
 
@@ -149,4 +144,17 @@ fn wrong_usage_is_status_2_and_a_refused_read_status_4() {
 #[test]
 fn completions_know_the_kinds() {
     assert!(Folder::new().run("completions bash").text().contains("elias-fano"));
+}
+
+#[test]
+fn build_knows_the_encoding_of_each_golden_file() {
+    let folder = Folder::new();
+    folder.write("in", "");
+    let golden = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../../format-spec/golden");
+    for entry in golden.read_dir().unwrap() {
+        let file = sfmt::File::open(entry.unwrap().path()).unwrap();
+        let root = file.find("c").unwrap().describe().unwrap();
+        let run = folder.run(&format!("build {} in -o f --encoding {}", root.kind, root.encoding));
+        assert!(!run.stderr.contains("has no --encoding"), "{}", run.stderr);
+    }
 }

@@ -8,6 +8,7 @@ mod genomes;
 mod graphs;
 mod keys;
 mod kinds;
+mod mishaps;
 mod query;
 mod real_data;
 mod search;
