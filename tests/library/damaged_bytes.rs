@@ -3,8 +3,8 @@
 
 use sfmt::{Check, ErrorKind, File};
 
-use crate::kinds::{self, Subject};
-use crate::support::raw::{self, Section};
+use crate::kinds::{self, Subject, use_fully};
+use crate::support::raw;
 
 /// Runs `test` on every sample, in parallel, and names the sample of any failure.
 fn for_each_sample(test: impl Fn(&Subject, &[u8]) + Sync) {
@@ -34,23 +34,6 @@ fn changes(bytes: &[u8]) -> impl Iterator<Item = (usize, Vec<u8>)> {
             .into_iter()
             .map(move |value| (at, [&bytes[..at], &[value], &bytes[at + 1..]].concat()))
     })
-}
-
-/// Does all that a user could. Returns whether the file passed `check`.
-fn use_fully(subject: &Subject, bytes: &[u8], check: Check) -> bool {
-    let Ok(file) = File::from_bytes(bytes) else { return false };
-    let passed = file.validate(check).is_ok();
-    let _ = file.metadata();
-    for column in file.columns().flatten() {
-        let _ = (column.describe(), column.metadata(), file.find(column.name()));
-        let _ = sfmt::Writer::new(std::io::sink()).copy(&column);
-        if passed && check == Check::Full {
-            (subject.exercise)(&column, Some(&Section::first(bytes))).unwrap();
-        } else {
-            let _ = (subject.exercise)(&column, None);
-        }
-    }
-    passed
 }
 
 #[test]
@@ -120,6 +103,16 @@ fn extreme_lengths_and_parameters_are_safe() {
             }
         }
     });
+}
+
+#[test]
+fn the_damaged_conformance_files_are_safe_with_fresh_checksums() {
+    let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("format-spec/damaged");
+    let used = folder
+        .read_dir()
+        .unwrap()
+        .map(|entry| kinds::use_resealed(&std::fs::read(entry.unwrap().path()).unwrap()));
+    assert!(used.count() > 100);
 }
 
 #[test]

@@ -4,6 +4,7 @@ mod container;
 mod damaged_bytes;
 mod editable;
 mod kinds;
+mod layers;
 mod specification;
 mod support;
 mod writing;

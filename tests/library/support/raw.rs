@@ -52,7 +52,7 @@ pub struct Tables {
     pub entries: Range<usize>,
     pub columns: Range<usize>,
     checksums: Range<usize>,
-    text: Range<usize>,
+    pub text: Range<usize>,
 }
 
 pub fn tables(bytes: &[u8]) -> Option<Tables> {

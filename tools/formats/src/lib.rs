@@ -1,4 +1,4 @@
-//! The input layer of the `sfmt` command.
+//! The input layer of the `sfmt` command. It changes with the command, and is no stable interface.
 //!
 //! An [`Input`] is a file or a pipe. Unpacking it gives a [`Source`], which is read as
 //! [`Lines`], [`Keys`], [`Integers`], [`Bits`], [`Documents`] and so on. Every reader streams, reports what it skips, and refuses

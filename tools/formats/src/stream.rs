@@ -45,7 +45,10 @@ impl Window {
             self.start = 0;
         }
         if self.buffer.len() < self.end + READ_SIZE {
-            self.buffer.resize(self.end + READ_SIZE, 0);
+            // Fresh zeros cost nothing until they are touched, and most inputs are short.
+            let mut larger = vec![0; self.end + self.end / 2 + READ_SIZE];
+            larger[..self.end].copy_from_slice(&self.buffer[..self.end]);
+            self.buffer = larger;
         }
         let count = self.reader.read(&mut self.buffer[self.end..])?;
         self.end += count;

@@ -1,0 +1,90 @@
+//! The readers of `sfmt-formats`. Each input goes through a family of them.
+
+use std::io::Cursor;
+
+use sfmt_formats::{
+    DocumentFormat, Field, GraphFormat, Input, IntegerFormat, Pisa, Result, Sequence, Source,
+};
+
+/// A few bytes of runs or of compressed data can stand for very many items.
+const MOST_ITEMS: usize = 20_000;
+
+fn input(bytes: &[u8]) -> Input {
+    Input::from_reader("in", Cursor::new(bytes.to_vec()))
+}
+
+/// Opens a reader on `bytes`, and calls `next` until it has nothing more or fails.
+fn drain<R>(
+    bytes: &[u8],
+    open: impl FnOnce(Source) -> Result<R>,
+    next: impl FnMut(&mut R) -> Result<bool>,
+) {
+    finish(input(bytes).unpack().and_then(open), next);
+}
+
+fn finish<R>(reader: Result<R>, mut next: impl FnMut(&mut R) -> Result<bool>) {
+    let outcome = reader.and_then(|mut reader| {
+        (0..MOST_ITEMS)
+            .map(|_| next(&mut reader))
+            .find(|more| !matches!(more, Ok(true)))
+            .transpose()
+    });
+    if let Err(error) = outcome {
+        assert!(!error.is_system(), "bad input is blamed on the system: {error}");
+    }
+}
+
+fn integers(bytes: &[u8], format: IntegerFormat) {
+    drain(bytes, |source| source.integers(format), |it| Ok(it.next_value()?.is_some()));
+}
+
+/// Lists, tables and bits.
+pub fn numbers(bytes: &[u8]) {
+    for field in [None, Some("2"), Some("size")] {
+        let field = field.map(|field| field.parse::<Field>().expect("a field"));
+        integers(bytes, IntegerFormat::Text { field });
+    }
+    drain(bytes, Source::integer_lists, |it| it.next_list(&mut Vec::new()));
+    drain(bytes, Source::bits, |it| Ok(it.next_chunk()?.is_some()));
+}
+
+/// Lines, keys, documents, sequences and graphs.
+pub fn texts(bytes: &[u8]) {
+    drain(bytes, Source::keys, |it| Ok(it.next_pair(&mut Vec::new())?.is_some()));
+    drain(bytes, Source::keys, |it| Ok(it.next_integer_pair()?.is_some()));
+    for format in [None, Some(DocumentFormat::TrecTopics)] {
+        drain(bytes, |source| source.documents(format), |it| Ok(it.next_document()?.is_some()));
+    }
+    drain(
+        bytes,
+        |mut source| source.is_sequences().and_then(|_| source.sequences()),
+        |it| it.next_sequence(&mut Sequence::default()),
+    );
+    for format in [None, Some(GraphFormat::Gfa)] {
+        let mut elements = 0..MOST_ITEMS;
+        let mut visit =
+            |_: sfmt_formats::Element<'_>| elements.next().map(drop).ok_or(String::new());
+        drain(bytes, |source| source.graph(format, &mut visit), |()| Ok(false));
+    }
+}
+
+/// Raw integers, Roaring, CIFF and PISA, whose five files are parted by `||`.
+pub fn binary(bytes: &[u8]) {
+    [IntegerFormat::U32Le, IntegerFormat::Roaring].into_iter().for_each(|it| integers(bytes, it));
+    drain(
+        bytes,
+        |mut source| source.is_ciff().and_then(|_| source.ciff()),
+        |it| Ok(it.next_record()?.is_some()),
+    );
+    let mut rest = Some(bytes);
+    let [docs, freqs, sizes, terms, documents] = [(); 5].map(|()| {
+        let all = rest.take()?;
+        let end = all.windows(2).position(|pair| pair == b"||");
+        rest = end.map(|end| &all[end + 2..]);
+        Some(input(&all[..end.unwrap_or(all.len())]))
+    });
+    if let (Some(docs), Some(freqs), Some(sizes)) = (docs, freqs, sizes) {
+        let pisa = Pisa::new([docs, freqs, sizes], [terms, documents]);
+        finish(pisa, |it| Ok(it.next_record()?.is_some()));
+    }
+}
