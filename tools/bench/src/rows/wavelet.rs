@@ -154,8 +154,7 @@ fn encodings(bench: &mut Bench, name: &str, prepare: impl Fn(Vec<u8>) -> Vec<u8>
         return;
     };
     use WaveletEncoding::{Binary, Compressed, Huffman, Quad};
-    let all = [Quad, Huffman, Binary, Compressed]
-        .map(|encoding| data::wavelet(&text, encoding));
+    let all = [Quad, Huffman, Binary, Compressed].map(|encoding| data::wavelet(&text, encoding));
     let len = text.len() as u64;
     let race = Race {
         shape: &shape(&text, "rank"),
