@@ -174,6 +174,7 @@ impl Wavelet<'static> {
 
     /// Stores bytes as the symbols 0 to 255, on every core. Beside the result, it needs twice
     /// their memory.
+    #[cfg(feature = "suffix-sorting")]
     pub(crate) fn from_bytes(bytes: &[u8], encoding: WaveletEncoding) -> Result<Self> {
         Self::from_section(build::build(
             bytes.len() as u64,
