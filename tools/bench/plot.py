@@ -47,6 +47,8 @@ def draw(axes: Axes, rows: list[list[str]]) -> None:
         for mode, time in zip(modes, times, strict=True):
             axes.plot(float(bits), time, MARKERS[mode], color=color, markersize=5)
     axes.set(title=title, xlabel="bits per item", ylabel="ns", yscale="log")
+    axes.margins(0.15)
+    axes.locator_params(axis="x", nbins=4)
     low, high = axes.get_ylim()
     axes.yaxis.set_major_locator(LogLocator(subs=(1,) if high > 100 * low else (1, 2, 3, 5, 7)))
     axes.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))

@@ -24,7 +24,7 @@ def below(limit: int) -> Callable[[], Any]:
 
 
 def main(scratch: Path) -> None:
-    keys = np.unique(random.integers(0, 1 << 63, 10**8, np.uint64))
+    keys = np.sort(random.integers(0, 1 << 63, 10**8, np.uint64))
     genome = b"".join((ROOT / "corpora/large/e-coli.fa").read_bytes().splitlines()[1:])
     windows = np.lib.stride_tricks.sliding_window_view(np.frombuffer(genome, np.uint8), 32)
     columns = {
