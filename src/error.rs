@@ -20,7 +20,7 @@ pub enum ErrorKind {
     ExtraBytes,
     /// A checksum or an invariant does not hold.
     Damaged,
-    /// The file or column needs a newer version of this library.
+    /// The file or column needs a newer version of this library, or a build needs a feature that is off.
     Unsupported,
     /// The file has no column of that name.
     NoSuchColumn,
@@ -28,7 +28,7 @@ pub enum ErrorKind {
     WrongKind,
     /// The column's encoding cannot answer the query.
     WrongEncoding,
-    /// A builder or writer was given something that it cannot store.
+    /// A builder or writer was given something that it cannot store, or a query an invalid argument.
     InvalidInput,
 }
 
@@ -53,7 +53,7 @@ impl Error {
     }
 
     /// The cause in words, without the column and the position.
-    pub fn cause(&self) -> &str {
+    pub fn message(&self) -> &str {
         &self.0.cause
     }
 
@@ -135,7 +135,7 @@ impl Display for Error {
             (None, Some(position)) => write!(f, "item {position}: ")?,
             _ => {}
         }
-        f.write_str(self.cause())
+        f.write_str(self.message())
     }
 }
 

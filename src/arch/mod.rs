@@ -7,6 +7,7 @@
 #[cfg(all(target_arch = "aarch64", target_endian = "little", target_feature = "neon"))]
 mod aarch64;
 pub(crate) mod batch;
+pub(crate) mod pages;
 pub(crate) mod parallel;
 mod portable;
 #[cfg(feature = "suffix-sorting")]

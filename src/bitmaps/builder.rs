@@ -26,7 +26,7 @@ const AUTOMATIC_PERCENT: u64 = 25;
 /// assert_eq!((bits.len(), bits.select1(2)), (1004, Some(1003)));
 /// # Ok::<(), sfmt::Error>(())
 /// ```
-#[derive(Clone, Debug, Default)]
+#[derive(Debug, Default)]
 pub struct BitVectorBuilder {
     bits: Staging,
     encoding: Option<BitEncoding>,

@@ -60,6 +60,16 @@ impl<'a> Packed<'a> {
         self.reader(index).read()
     }
 
+    /// The values at `index` and after it, with one load where they are narrow.
+    #[inline(always)]
+    pub fn pair(&self, index: u64) -> [u64; 2] {
+        if 2 * self.width > PEEK_BITS {
+            return [self.get(index), self.get(index.wrapping_add(1))];
+        }
+        let bits = stream::peek(&self.bytes, index.wrapping_mul(self.width.into()));
+        [bits & self.mask, bits >> self.width & self.mask]
+    }
+
     /// Reads the values from `index` on.
     #[inline(always)]
     pub fn reader(&self, index: u64) -> PackedReader<'_> {
@@ -208,6 +218,7 @@ impl PackedBuilder {
         if value > low_mask(self.width) {
             self.widen(bit_width(value))?;
         }
+        self.bits.reserve(self.width.into())?;
         self.bits.push(value, self.width);
         self.len += 1;
         Ok(())

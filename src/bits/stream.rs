@@ -72,6 +72,7 @@ impl BitWriter {
     }
 
     /// Makes room for `bits` more bits.
+    #[inline]
     pub fn reserve(&mut self, bits: u64) -> Result<()> {
         reserve(&mut self.full, bits / 64 + 1)
     }

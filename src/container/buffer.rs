@@ -2,7 +2,6 @@
 //! bytes.
 #![allow(unsafe_code)]
 
-use std::io;
 use std::marker::PhantomData;
 use std::ops::{Deref, Range};
 use std::panic::RefUnwindSafe;
@@ -10,10 +9,9 @@ use std::ptr::NonNull;
 use std::sync::Arc;
 
 use memmap2::Mmap;
-use zerocopy::{FromBytes, FromZeros, Immutable, IntoBytes, KnownLayout, Unaligned};
+use zerocopy::{FromBytes, Immutable, IntoBytes, KnownLayout, Unaligned};
 
 use super::records::ALIGNMENT;
-use crate::error::{Error, Result};
 
 /// A type that any bytes, at any address, are a value of.
 pub(crate) trait Item:
@@ -153,22 +151,4 @@ impl<'a> Buffer<'a> {
         let items = <[T]>::ref_from_bytes(self).ok()?;
         Some(Buffer { items: items.into(), owner: self.owner.clone(), borrow: PhantomData })
     }
-}
-
-/// Makes room for `additional` items, with an error where `Vec` would abort.
-pub(crate) fn reserve<T>(items: &mut Vec<T>, additional: u64) -> Result<()> {
-    let count = usize::try_from(additional).unwrap_or(usize::MAX);
-    let reserved = items.try_reserve(count).or_else(|_| items.try_reserve_exact(count));
-    reserved.map_err(|_| out_of_memory::<T>(additional))
-}
-
-/// `len` zero items, with an error where `vec!` would abort.
-pub(crate) fn zeroed<T: FromZeros>(len: u64) -> Result<Vec<T>> {
-    let items = usize::try_from(len).ok().and_then(|len| T::new_vec_zeroed(len).ok());
-    items.ok_or_else(|| out_of_memory::<T>(len))
-}
-
-fn out_of_memory<T>(items: u64) -> Error {
-    let bytes = items.saturating_mul(size_of::<T>() as u64);
-    Error::io(format_args!("allocate {bytes} bytes"), io::ErrorKind::OutOfMemory.into())
 }

@@ -6,6 +6,7 @@ mod directory;
 mod file;
 mod frame;
 mod load;
+mod memory;
 mod metadata;
 mod output;
 mod records;
@@ -14,9 +15,10 @@ mod spill;
 mod verify;
 mod writer;
 
-pub(crate) use buffer::{Buffer, reserve, zeroed};
+pub(crate) use buffer::Buffer;
 pub use file::{File, StoredColumn};
 pub use load::Access;
+pub(crate) use memory::{filled, reserve, zeroed};
 pub use metadata::Metadata;
 pub use records::{FORMAT_VERSION, FormatVersion};
 pub(crate) use section::{Layout, Section};
@@ -67,6 +69,8 @@ pub trait Structure<'a> {
 }
 
 /// What [`Writer::add`] takes: a [`Column`], or a reference to one.
+///
+/// Only the types of this crate implement it.
 pub trait AsColumn<'a> {
     #[doc(hidden)]
     fn root(&self) -> &Section<'a>;

@@ -4,8 +4,8 @@ use std::fs;
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use super::buffer::{Buffer, reserve};
 use super::load::map_file;
+use super::{Buffer, reserve};
 use crate::error::{Error, Result};
 
 /// Less than a huge page, so that reading a little of the file later maps little of it.

@@ -1,8 +1,8 @@
-//! The input of a graph or a tree, and its form as adjacency arrays.
+//! The input of a graph or a tree.
 
 use super::{MAX_NODES, NONE};
 use crate::arch::parallel;
-use crate::container::{AsColumn, Section, reserve};
+use crate::container::{AsColumn, Section, filled, reserve};
 use crate::error::{Result, ensure_input};
 use crate::ints::elias_fano;
 use crate::keys::dictionary::SortedKeys;
@@ -84,7 +84,7 @@ impl Edges {
             }
             sorted.finish(DictionaryEncoding::FrontCoded)?.root().clone()
         } else if greatest / 2 < count as u64 {
-            table = vec![NONE; greatest as usize + 1];
+            table = filled(NONE, greatest as usize + 1)?;
             all().for_each(|id| table[id as usize] = 0);
             for (id, rank) in (0..).zip(&mut table).filter(|it| *it.1 == 0) {
                 *rank = ids.len() as u32;
@@ -147,29 +147,5 @@ impl Ranked {
             node = before(node);
         }
         self.show(node)
-    }
-}
-
-/// Each node's neighbours, in the order of the pairs.
-pub(super) struct Adjacency {
-    starts: Vec<usize>,
-    neighbours: Vec<u32>,
-}
-
-impl Adjacency {
-    pub fn new(len: usize, pairs: impl DoubleEndedIterator<Item = [u32; 2]> + Clone) -> Self {
-        let mut starts = vec![0; len + 1];
-        pairs.clone().for_each(|[from, _]| starts[from as usize] += 1);
-        (1..=len).for_each(|node| starts[node] += starts[node - 1]);
-        let mut neighbours = vec![0; starts[len]];
-        for [from, to] in pairs.rev() {
-            starts[from as usize] -= 1;
-            neighbours[starts[from as usize]] = to;
-        }
-        Self { starts, neighbours }
-    }
-
-    pub fn of(&self, node: u32) -> &[u32] {
-        &self.neighbours[self.starts[node as usize]..self.starts[node as usize + 1]]
     }
 }

@@ -9,7 +9,7 @@ use crate::arch::{Path, dispatch};
 use crate::container::{AsColumn, Layout, Section, Structure};
 use crate::error::{Result, ensure_intact};
 use crate::ints::elias_fano::Sequence;
-use crate::{Dictionary, Permutation};
+use crate::{Dictionary, Permutation, PermutationBuilder};
 
 const NUMBERS: Layout = Layout::new("ids", "numbers");
 const INTEGERS: Layout = Layout::new("ids", "integers");
@@ -39,7 +39,9 @@ struct Map<'a> {
 /// The section for nodes whose ids have these ranks among the `sorted` ones.
 pub(super) fn mapping(ranks: &[u32], sorted: Section<'static>) -> Result<Section<'static>> {
     let layout = if sorted.kind() == "dictionary" { NAMES } else { INTEGERS };
-    let ranks = Permutation::build(&ranks.iter().map(|&rank| rank.into()).collect::<Vec<_>>())?;
+    let mut builder = PermutationBuilder::new();
+    ranks.iter().try_for_each(|&rank| builder.push(rank.into()))?;
+    let ranks = builder.finish()?;
     Ok(Section::new(layout, ranks.len(), &[])
         .with_child("ranks", ranks.root().clone())
         .with_child("sorted", sorted))
@@ -148,6 +150,19 @@ impl<'a> NodeIds<'a> {
             #[inline(always)]
             |index, node| answer(index, node?),
         );
+    }
+
+    /// The same for pairs. `touch` sees the first node of each.
+    #[inline(always)]
+    pub(super) fn batch_of_pairs<A: Clone>(
+        &self,
+        (pairs, answers): (&[(u64, u64)], &mut Vec<Option<A>>),
+        touch: impl Fn(u64),
+        answer: impl Fn(u64, u64) -> Option<A>,
+    ) {
+        let (firsts, seconds): (Vec<u64>, Vec<u64>) = pairs.iter().copied().unzip();
+        let seconds = self.nodes(&seconds);
+        self.batch((&firsts, answers), touch, |index, first| answer(first, seconds[index]?));
     }
 
     /// [`node`](Self::node) of each of `ids`.

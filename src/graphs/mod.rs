@@ -3,6 +3,7 @@
 //! A structure numbers its *nodes* in its own order. Queries take and return *ids*, which
 //! [`NodeIds`] maps to nodes.
 
+mod adjacency;
 mod dag;
 mod edges;
 mod glouds;

@@ -158,7 +158,7 @@ fn decode(values: &Coded<'_>, path: Path, index: u64) -> u64 {
 /// assert_eq!(builder.finish()?.get(1), Some(u64::MAX));
 /// # Ok::<(), sfmt::Error>(())
 /// ```
-#[derive(Clone, Debug, Default)]
+#[derive(Debug, Default)]
 pub struct IntsBuilder {
     values: PackedBuilder,
     encoding: Option<IntEncoding>,

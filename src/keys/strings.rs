@@ -118,7 +118,7 @@ impl<'a> Strings<'a> {
 /// assert_eq!(builder.finish()?.len(), 2);
 /// # Ok::<(), sfmt::Error>(())
 /// ```
-#[derive(Clone, Debug, Default)]
+#[derive(Debug, Default)]
 pub struct StringsBuilder {
     bytes: Vec<u8>,
     starts: EliasFanoBuilder,

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::arch::prefetch;
+use crate::arch::{parallel, prefetch};
 use crate::bits::bit_width;
 use crate::bits::packed::{self, Packed};
 use crate::container::{Layout, Section};
@@ -12,6 +12,7 @@ const LAYOUT: Layout = Layout::new("prefixes", "plain");
 /// The table takes a few bits for every this many rows.
 const ROWS_PER_ENTRY: u64 = 16;
 const MOST_DEPTH: u64 = 13;
+const ENTRIES_PER_TASK: usize = 1 << 13;
 /// Searches of a batch that take their steps together.
 pub(super) const GROUP: usize = 64;
 
@@ -35,13 +36,20 @@ pub(super) struct PrefixTable<'a> {
     gaps: Packed<'a>,
 }
 
+/// Narrows rows by a base.
+type Step<'s> = &'s (dyn Fn(u8, Range<u64>) -> Range<u64> + Sync);
+
 /// The starts, with `rows` after them, and the gaps.
-fn entries(depth: u64, rows: u64, step: &dyn Fn(u8, Range<u64>) -> Range<u64>) -> [Vec<u64>; 2] {
+fn entries(depth: u64, rows: u64, step: Step<'_>) -> [Vec<u64>; 2] {
     let mut ranges = vec![0..rows; 1];
     for _ in 0..depth {
-        ranges = (0..4)
-            .flat_map(|base| ranges.iter().map(move |range| step(base, range.clone())))
-            .collect();
+        let mut longer = vec![0..0; 4 * ranges.len()];
+        parallel::for_each_chunk(&mut longer, ENTRIES_PER_TASK, |start, longer| {
+            for (index, range) in (start..).zip(longer) {
+                *range = step((index / ranges.len()) as u8, ranges[index % ranges.len()].clone());
+            }
+        });
+        ranges = longer;
     }
     let starts: Vec<u64> = ranges.iter().map(|range| range.start).chain([rows]).collect();
     let gaps =
@@ -51,11 +59,7 @@ fn entries(depth: u64, rows: u64, step: &dyn Fn(u8, Range<u64>) -> Range<u64>) -
 
 impl<'a> PrefixTable<'a> {
     /// The deepest table, up to `most`, that suits the rows.
-    pub fn build(
-        most: u64,
-        rows: u64,
-        step: &dyn Fn(u8, Range<u64>) -> Range<u64>,
-    ) -> Result<Section<'static>> {
+    pub fn build(most: u64, rows: u64, step: Step<'_>) -> Result<Section<'static>> {
         let depth = u64::from((rows / ROWS_PER_ENTRY).max(1).ilog2() / 2).min(most).min(MOST_DEPTH);
         let pack = |values: &[u64]| {
             packed::build(values, bit_width(values.iter().copied().max().unwrap_or(0)))
@@ -83,7 +87,7 @@ impl<'a> PrefixTable<'a> {
         })
     }
 
-    pub fn check(&self, rows: u64, step: &dyn Fn(u8, Range<u64>) -> Range<u64>) -> Result<()> {
+    pub fn check(&self, rows: u64, step: Step<'_>) -> Result<()> {
         self.starts.check()?;
         self.gaps.check()?;
         let [starts, gaps] = entries(self.depth as u64, rows, step);
@@ -103,8 +107,8 @@ impl<'a> PrefixTable<'a> {
     /// `index` has the base of the first step in its lowest two bits.
     #[inline(always)]
     pub fn rows(&self, index: u64) -> Range<u64> {
-        let mut starts = self.starts.reader(index);
-        starts.read()..starts.read().wrapping_sub(self.gaps.get(index))
+        let [start, next] = self.starts.pair(index);
+        start..next.wrapping_sub(self.gaps.get(index))
     }
 }
 

@@ -6,7 +6,7 @@ use crate::arch::{Path, dispatch, parallel};
 use crate::bits::bit_width;
 use crate::bits::packed::{self, Packed};
 use crate::container::{AsColumn, Layout, Section, Structure};
-use crate::error::{Error, Result, ensure_input, ensure_intact};
+use crate::error::{Result, ensure_input, ensure_intact};
 use crate::ints::elias_fano::{EliasFanoBuilder, Sequence};
 use crate::ints::search::first_above;
 use crate::keys::{Strings, StringsBuilder};
@@ -23,7 +23,7 @@ const LAYOUT: Layout = Layout::new("records", "plain");
 /// builder.push_record("chrM", "GG")?;
 /// let text = builder.finish()?;
 /// let records = text.records();
-/// assert_eq!(records.range(records.find("chrM")?), Some(4..6));
+/// assert_eq!((records.find("chrM")?, records.range(1)), (Some(1), Some(4..6)));
 /// assert_eq!((records.locate(3), records.name(0)), (Some((0, 3)), Some(&b"chr1"[..])));
 /// # Ok::<(), sfmt::Error>(())
 /// ```
@@ -112,17 +112,18 @@ impl<'a> Records<'a> {
         })
     }
 
-    /// The record of this name. It is an error if there is none, or more than one.
-    pub fn find(&self, name: impl AsRef<[u8]>) -> Result<u64> {
+    /// The record of this name. It is an error if there is more than one.
+    pub fn find(&self, name: impl AsRef<[u8]>) -> Result<Option<u64>> {
         let name = name.as_ref();
         let named = |rank: u64| self.name(self.by_name.get(rank)).filter(|_| rank < self.len());
         let first = first_above(self.len(), 1, 0, |rank| u64::from(named(rank) >= Some(name)));
-        let fault = match [first, first + 1].map(|rank| named(rank) == Some(name)) {
-            [true, false] => return Ok(self.by_name.get(first)),
-            [true, true] => "several records are",
-            _ => "no record is",
-        };
-        Err(Error::input(format_args!("{fault} named {:?}", String::from_utf8_lossy(name))))
+        let [is_found, is_repeated] = [first, first + 1].map(|rank| named(rank) == Some(name));
+        ensure_input!(
+            !is_repeated,
+            "several records are named {:?}",
+            String::from_utf8_lossy(name)
+        );
+        Ok(is_found.then(|| self.by_name.get(first)))
     }
 
     /// The names that several records have, in byte order.
@@ -143,7 +144,7 @@ impl std::fmt::Debug for Records<'_> {
 }
 
 /// Keeps count of a text's letters, which come either all in records or all outside them.
-#[derive(Clone, Debug, Default)]
+#[derive(Debug, Default)]
 pub(super) struct RecordsBuilder {
     headers: StringsBuilder,
     ends: EliasFanoBuilder,

@@ -255,7 +255,7 @@ fn huge_sparse_bits_are_edited_and_written_without_a_scan() {
         file_of(bits.to_column(None).unwrap())
             == file_of(BitVector::from_positions(&ones, len + 1).unwrap())
     );
-    assert!(bits.to_column(Some(BitEncoding::Plain)).unwrap_err().cause().contains("2^40"));
+    assert!(bits.to_column(Some(BitEncoding::Plain)).unwrap_err().message().contains("2^40"));
     assert!(EditableBitVector::zeros(1 << 63).is_err());
 }
 
@@ -274,7 +274,7 @@ fn an_edit_past_the_end_is_an_error_and_changes_nothing() {
         symbols.delete(1).err(),
         symbols.set(1, 8).err(),
     ]) {
-        assert!(error.unwrap().cause().contains("past the end"));
+        assert!(error.unwrap().message().contains("past the end"));
     }
     bits.agree(&[false; 3]);
     symbols.agree(&[8]);

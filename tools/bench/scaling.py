@@ -133,7 +133,11 @@ def program() -> Path:
 
 
 def measure(build: str, source: Path) -> tuple[float, float]:
-    """Seconds and peak MiB."""
+    """Seconds and peak MiB, of the median of three runs."""
+    return sorted(measure_once(build, source) for _ in range(3))[1]
+
+
+def measure_once(build: str, source: Path) -> tuple[float, float]:
     usage = source.with_name("usage")
     command = [
         "/usr/bin/time",

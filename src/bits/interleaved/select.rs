@@ -2,11 +2,11 @@
 //!
 //! Samples give the places of every 2^s-th one in fractions of a line. Interpolating between two
 //! of them usually names the right line, whose header confirms it: one miss beside the sample.
-//! Otherwise the neighbouring line is tried, and then the headers between the samples are searched.
+//! Otherwise the nearest line that could hold it is tried, and then the headers between the samples are searched.
 
 use super::line::{self, LINE_BITS, Line};
 use super::{Guess, Interleaved, locate};
-use crate::arch::{Cpu, batch, prefetch};
+use crate::arch::{Cpu, batch, choose, prefetch};
 use crate::bits::mask_if;
 use crate::bits::stream::word_at;
 
@@ -107,6 +107,26 @@ impl Interleaved<'_> {
         }
     }
 
+    /// The position of one number `k`, which lies in or after the word in `slot`. It gallops over
+    /// the headers, since samples of clustered ones say little about a gap between them.
+    #[cold]
+    #[inline(never)]
+    pub fn select_after(&self, cpu: impl Cpu, k: u64, slot: u64) -> u64 {
+        cpu.run(
+            #[inline(always)]
+            move |cpu| {
+                let (mut first, mut span) = ((slot / 8).min(self.lines.len() as u64 - 1), PROBES);
+                while (self.lines.get((first + span) as usize))
+                    .is_some_and(|line| line::before::<true>(line, first + span) <= k)
+                {
+                    (first, span) = (first + span, span * PROBES);
+                }
+                let index = search::<true>(&self.lines, k, first, first + span - 1);
+                find_in_line::<true>(cpu, &self.lines, index, k).unwrap_or_default().position()
+            },
+        )
+    }
+
     /// The position of number `k`, which is not in line `tried`.
     #[cold]
     #[inline(never)]
@@ -118,20 +138,31 @@ impl Interleaved<'_> {
                 if k >= samples.total {
                     return 0;
                 }
-                let neighbor = self.step_towards::<ONES>(k, tried);
-                if let Some(spot) = find_in_line::<ONES>(cpu, &self.lines, neighbor, k) {
+                let nearest = self.nearest_possible::<ONES>(k, tried);
+                if let Some(spot) = find_in_line::<ONES>(cpu, &self.lines, nearest, k) {
                     return spot.position();
                 }
                 let (first, last) = samples.lines(k);
-                let (first, last) = if neighbor < tried {
-                    (first, neighbor.saturating_sub(1))
+                let (first, last) = if nearest < tried {
+                    (first, nearest.saturating_sub(1))
                 } else {
-                    (neighbor + 1, last)
+                    (nearest + 1, last)
                 };
                 let index = search::<ONES>(&self.lines, k, first, last);
                 find_in_line::<ONES>(cpu, &self.lines, index, k).unwrap_or_default().position()
             },
         )
+    }
+
+    /// The line of number `k` if all bits between it and line `index` were the sought ones. That is
+    /// the neighbour unless the guess was far off, and is exact within a long run.
+    #[inline(always)]
+    fn nearest_possible<const ONES: bool>(&self, k: u64, index: u64) -> u64 {
+        let Some(line) = self.lines.get(index as usize) else { return 0 };
+        let in_line = k.wrapping_sub(line::before::<ONES>(line, index));
+        let back = index.saturating_sub(1 + !in_line / LINE_BITS);
+        let ahead = index + 1 + in_line.wrapping_sub(line::count::<ONES>(line)) / LINE_BITS;
+        choose(in_line, 1 << 63, (back, 0), (ahead, 0)).0.min(self.lines.len() as u64 - 1)
     }
 
     /// Line `index` if it holds number `k`, and else its neighbour on that side.

@@ -211,12 +211,12 @@ impl<'a, F: Format> SymbolLines<'a, F> {
         index
     }
 
-    /// A better guess than line `index`, which is read. The new line is prefetched.
+    /// The position if it is in line `index`, and else a better guess, which is then prefetched.
     #[inline(always)]
-    pub fn refine(&self, cpu: impl Cpu, symbol: u8, k: u64, index: u64) -> u64 {
-        let Some(Err(distance)) = self.place(index).map(|place| place.select::<F>(cpu, symbol, k))
-        else {
-            return index;
+    pub fn try_select(&self, cpu: impl Cpu, symbol: u8, k: u64, index: u64) -> Result<u64, u64> {
+        let distance = match self.place(index).ok_or(index)?.select::<F>(cpu, symbol, k) {
+            Ok(offset) => return Ok(index * F::PER_LINE + offset),
+            Err(distance) => distance,
         };
         let samples = &self.samples[usize::from(symbol & 3)];
         let (first, last) = samples.lines(k);
@@ -224,7 +224,7 @@ impl<'a, F: Format> SymbolLines<'a, F> {
             .min(last)
             .max(first);
         prefetch(&self.lines, index);
-        index
+        Err(index)
     }
 
     /// Like [`select`](Self::select), starting at line `index`.

@@ -5,7 +5,8 @@ use crate::arch::parallel;
 use crate::bits::stream::{self, BitWriter};
 use crate::container::{Section, Structure};
 use crate::error::{Error, Result, ensure_input};
-use crate::graphs::edges::{Adjacency, Edges, Ranked};
+use crate::graphs::adjacency::Adjacency;
+use crate::graphs::edges::{Edges, Ranked};
 use crate::graphs::{NONE, ids};
 use crate::ints::Code;
 use crate::ints::elias_fano;
@@ -15,7 +16,7 @@ use crate::{Key, StringsBuilder};
 ///
 /// Time is linear in the graph for each distinct character. Memory is the strings, about 60 bytes
 /// for each node and edge, and 16 more a node for each core.
-#[derive(Clone, Debug, Default)]
+#[derive(Debug, Default)]
 pub struct DagBuilder {
     edges: Edges,
     labels: StringsBuilder,
@@ -64,7 +65,7 @@ impl DagBuilder {
         let reversed =
             graph.pairs.iter().map(|&[from, to]| [nodes[to as usize], nodes[from as usize]]);
         let labels: Vec<&[u8]> = order.iter().filter_map(|&rank| by_rank[rank as usize]).collect();
-        let root = encode(&Adjacency::new(graph.len, reversed), &labels)?;
+        let root = encode(&Adjacency::new(graph.len, reversed)?, &labels)?;
         Dag::from_section(root.with_child("ids", ids::mapping(&order, graph.sorted)?))
     }
 }
@@ -72,7 +73,7 @@ impl DagBuilder {
 /// Kahn's algorithm with a stack, which keeps a node's successors near it.
 fn topological_order(graph: &Ranked) -> Result<Vec<u32>> {
     let (successors, mut waiting) =
-        (Adjacency::new(graph.len, graph.pairs.iter().copied()), vec![0u32; graph.len]);
+        (Adjacency::new(graph.len, graph.pairs.iter().copied())?, vec![0u32; graph.len]);
     graph.pairs.iter().for_each(|&[_, to]| waiting[to as usize] += 1);
     let mut stack: Vec<u32> =
         (0..graph.len as u32).rev().filter(|&node| waiting[node as usize] == 0).collect();

@@ -6,9 +6,10 @@ use crate::arch::parallel;
 use crate::bitmaps::{self, Staged};
 use crate::bits::interleaved;
 use crate::bits::stream::BitWriter;
-use crate::container::{AsColumn, Section};
+use crate::container::{AsColumn, Section, filled, zeroed};
 use crate::error::Result;
-use crate::graphs::edges::{Adjacency, Edges, Ranked};
+use crate::graphs::adjacency::Adjacency;
+use crate::graphs::edges::{Edges, Ranked};
 use crate::graphs::{NONE, ids};
 
 /// Trits for each select sample. Lists are so uneven that a tree needs one for every 128 nodes.
@@ -22,10 +23,10 @@ pub(super) fn build(edges: Edges, renumbered: bool) -> Result<[Section<'static>;
     let Ranked { len, mut pairs, sorted, .. } = edges.into_ranked()?;
     parallel::sort(&mut pairs);
     pairs.dedup();
-    let graph = Adjacency::new(len, pairs.iter().copied());
+    let graph = Adjacency::new(len, pairs.iter().copied())?;
     drop(pairs);
 
-    let (mut order, mut nodes) = (start_nodes(&graph, len), vec![NONE; len]);
+    let (mut order, mut nodes) = (start_nodes(&graph, len)?, filled(NONE, len)?);
     (0..).zip(&order).for_each(|(node, &rank)| nodes[rank as usize] = node);
     let (mut ends, mut known) = (BitWriter::default(), BitWriter::default());
     ends.push_run(false, order.len() as u64)?;
@@ -34,7 +35,7 @@ pub(super) fn build(edges: Edges, renumbered: bool) -> Result<[Section<'static>;
     let (mut targets, mut list) = (WaveletBuilder::new(), Vec::new());
     for turn in 0..len {
         let found = order.len() as u32;
-        for &rank in graph.of(order[turn]) {
+        for &rank in graph.of_next(&order[turn..], &nodes) {
             if nodes[rank as usize] == NONE {
                 nodes[rank as usize] = order.len() as u32;
                 order.push(rank);
@@ -71,24 +72,26 @@ pub(super) fn build(edges: Edges, renumbered: bool) -> Result<[Section<'static>;
 ///
 /// A first pass starts a traversal at each node that none has reached. Whatever reaches such a start
 /// from outside its component starts later, so a second pass, from the last back, keeps the right ones.
-fn start_nodes(graph: &Adjacency, len: usize) -> Vec<u32> {
+fn start_nodes(graph: &Adjacency, len: usize) -> Result<Vec<u32>> {
     let mut starts: Vec<u32> = (0..len as u32).collect();
     for _ in 0..2 {
-        let (mut is_reached, mut stack) = (vec![false; len], Vec::new());
+        let (mut is_reached, mut queue) = (zeroed::<bool>(len as u64)?, Vec::new());
         starts.retain(|&start| {
             let is_new = !std::mem::replace(&mut is_reached[start as usize], true);
-            stack.extend(is_new.then_some(start));
-            while let Some(node) = stack.pop() {
-                stack.extend(
-                    graph
-                        .of(node)
-                        .iter()
+            queue.clear();
+            queue.extend(is_new.then_some(start));
+            let mut turn = 0;
+            while turn < queue.len() {
+                let neighbours = graph.of_next(&queue[turn..], &is_reached).iter();
+                queue.extend(
+                    neighbours
                         .filter(|&&next| !std::mem::replace(&mut is_reached[next as usize], true)),
                 );
+                turn += 1;
             }
             is_new
         });
         starts.reverse();
     }
-    starts
+    Ok(starts)
 }

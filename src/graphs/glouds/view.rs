@@ -236,39 +236,57 @@ impl<'a> Glouds<'a> {
         Some(self.finder(node).into_iter().chain(others).map(|source| self.ids.id_of(source)))
     }
 
-    fn in_degree_of(&self, node: u64) -> Option<u64> {
-        Some(
-            self.targets
-                .rank(node, self.targets.len())?
-                .wrapping_add(self.finder(node).is_some().into()),
-        )
+    /// `known` counts the node's occurrences among the targets.
+    fn in_degree_of(&self, node: u64, known: Option<u64>) -> Option<u64> {
+        Some(known?.wrapping_add(self.finder(node).is_some().into()))
     }
 
     /// The number of edges to a node.
     pub fn in_degree(&self, id: u64) -> Option<u64> {
-        self.in_degree_of(self.ids.node(id)?)
+        let node = self.ids.node(id)?;
+        self.in_degree_of(node, self.targets.rank(node, self.targets.len()))
     }
 
     /// Replaces the contents of `answers` with [`in_degree`](Self::in_degree) of each of `ids`.
     pub fn in_degree_many(&self, ids: &[u64], answers: &mut Vec<Option<u64>>) {
-        self.ids.batch((ids, answers), |_| (), |_, node| self.in_degree_of(node));
+        let nodes = self.ids.nodes(ids);
+        let query = |node: &Option<u64>| (node.unwrap_or(0), self.targets.len());
+        self.targets.rank_many(&nodes.iter().map(query).collect::<Vec<_>>(), answers);
+        for (answer, node) in answers.iter_mut().zip(nodes) {
+            *answer = node.and_then(|node| self.in_degree_of(node, *answer));
+        }
     }
 
     /// Whether there is an edge; `None` if either id is no node's. It takes four ranks at most,
     /// whatever the degrees.
     pub fn has_edge(&self, from: u64, to: u64) -> Option<bool> {
-        let (edges, target) = (self.list_of(from)?, self.ids.node(to)?);
+        Some(self.links(self.ids.node(from)?, self.ids.node(to)?))
+    }
+
+    /// Replaces the contents of `answers` with [`has_edge`](Self::has_edge) of each of `pairs`.
+    pub fn has_edge_many(&self, pairs: &[(u64, u64)], answers: &mut Vec<Option<bool>>) {
+        let touch = |node| self.ends.prefetch_select::<true>(node);
+        self.ids.batch_of_pairs((pairs, answers), touch, |from, to| Some(self.links(from, to)));
+    }
+
+    fn links(&self, source: u64, target: u64) -> bool {
+        let edges = dispatch!(self.path, |cpu| self.list(cpu, source));
         let [first, last] =
             [edges.start, edges.end].map(|edge| self.known.rank1(edge).unwrap_or(0));
         let found = edges.start.wrapping_sub(first)..edges.end.wrapping_sub(last);
         let is_known = || self.targets.rank(target, first) < self.targets.rank(target, last);
-        Some(found.contains(&target) || (first < last && is_known()))
+        found.contains(&target) || (first < last && is_known())
     }
 
     fn all_trits(&self) -> impl Iterator<Item = Trit> + use<'_, 'a> {
-        let (mut edge, mut flags) = (0, 0);
+        let (mut edge, mut flags, mut ends) = (0, 0, 0);
         (0..self.ends.len()).map_while(move |position| {
-            if self.ends.get(Portable, position) {
+            ends = if position % 64 == 0 {
+                self.ends.word(Portable, position / 64)
+            } else {
+                ends >> 1
+            };
+            if ends & 1 == 1 {
                 return Some(Trit::End);
             }
             if edge >= self.known.len() {
@@ -280,7 +298,7 @@ impl<'a> Glouds<'a> {
         })
     }
 
-    /// All edges, by their sources in breadth-first order. It needs no select, and decodes in blocks.
+    /// All edges, by their sources in breadth-first order. It needs no select.
     pub fn edges(&self) -> impl Iterator<Item = (u64, u64)> + use<'_, 'a> {
         let (mut lists, mut found, mut source, mut targets) = (0u64, 0, None, self.targets.iter());
         self.all_trits().filter_map(move |trit| {

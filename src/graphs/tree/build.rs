@@ -1,18 +1,19 @@
 //! From pairs of a parent and a child to parentheses.
 
 use super::{LAYOUT, parentheses};
+use crate::arch::Word;
 use crate::bits::plain::{self, Plain};
-use crate::bits::stream::BitWriter;
-use crate::container::Section;
+use crate::container::{Section, filled, zeroed};
 use crate::error::{Error, Result, ensure_input};
-use crate::graphs::edges::{Adjacency, Edges};
+use crate::graphs::adjacency::Adjacency;
+use crate::graphs::edges::Edges;
 use crate::graphs::{NONE, ids};
 
 /// The column, and the section that maps its nodes to their ids. That is part of the column unless
 /// it is `renumbered`.
 pub(super) fn build(edges: Edges, renumbered: bool) -> Result<[Section<'static>; 2]> {
     let mut graph = edges.into_ranked()?;
-    let (len, mut pairs, mut parents) = (graph.len, Vec::new(), vec![NONE; graph.len]);
+    let (len, mut pairs, mut parents) = (graph.len, Vec::new(), filled(NONE, graph.len)?);
     for (position, [parent, child]) in (0..).zip(std::mem::take(&mut graph.pairs)) {
         match std::mem::replace(&mut parents[child as usize], parent) {
             NONE => pairs.push([parent, child]),
@@ -26,21 +27,18 @@ pub(super) fn build(edges: Edges, renumbered: bool) -> Result<[Section<'static>;
             ),
         }
     }
-    let children = Adjacency::new(len, pairs.iter().copied());
+    let children = Adjacency::new(len, pairs.iter().copied())?;
     drop(pairs);
 
-    // `NONE` on the stack closes a node.
-    let mut stack: Vec<u32> =
-        (0..len as u32).rev().filter(|&node| parents[node as usize] == NONE).collect();
-    let (mut bits, mut order) = (BitWriter::default(), Vec::with_capacity(len));
-    while let Some(node) = stack.pop() {
-        bits.push((node != NONE).into(), 1);
-        if node != NONE {
-            order.push(node);
-            stack.push(NONE);
-            stack.extend(children.of(node).iter().rev());
-        }
+    // Breadth first, since only a queue tells early which nodes come next.
+    let mut order: Vec<u32> =
+        (0..len as u32).filter(|&node| parents[node as usize] == NONE).collect();
+    let mut firsts = vec![order.len() as u32];
+    while let queue @ [_, ..] = &order[firsts.len() - 1..] {
+        order.extend_from_slice(children.of_next::<()>(queue, &[]));
+        firsts.push(order.len() as u32);
     }
+    drop(children);
     if order.len() < len {
         order.iter().for_each(|&node| parents[node as usize] = NONE);
         let unreached =
@@ -48,7 +46,9 @@ pub(super) fn build(edges: Edges, renumbered: bool) -> Result<[Section<'static>;
         let node = graph.on_cycle(unreached as u32, |node| parents[node as usize]);
         return Err(Error::input(format_args!("node {node} is its own ancestor")));
     }
-    let bits = plain::build(bits.into_words(), 2 * len as u64)?;
+    drop(parents);
+    let (words, order) = depth_first(order, firsts)?;
+    let bits = plain::build(words, 2 * len as u64)?;
     let (drops, minima) =
         parentheses::directory(&Plain::open(&bits)?, bits.len()).expect("they are balanced");
     let mapping = ids::mapping(&order, graph.sorted)?;
@@ -58,4 +58,32 @@ pub(super) fn build(edges: Edges, renumbered: bool) -> Result<[Section<'static>;
         .with_child("minima", Section::from_array(minima))
         .with_child("ids", if renumbered { ids::numbers(len) } else { mapping.clone() });
     Ok([root, mapping])
+}
+
+/// The parentheses and the preorder of a forest in breadth-first `order`, where the children of
+/// number `i` are `firsts[i]..firsts[i + 1]`.
+fn depth_first(order: Vec<u32>, firsts: Vec<u32>) -> Result<(Vec<Word>, Vec<u32>)> {
+    let len = order.len();
+    let children = |node: usize| firsts[node] as usize..firsts[node + 1] as usize;
+    // The size of each subtree, until the turn of its parent replaces that by its preorder number.
+    let mut numbers: Vec<u32> = zeroed(len as u64)?;
+    (0..len).rev().for_each(|node| numbers[node] = 1 + numbers[children(node)].iter().sum::<u32>());
+    let number = |siblings: &mut [u32], mut next: u32| {
+        siblings.iter_mut().for_each(|size| next += std::mem::replace(size, next));
+    };
+    number(&mut numbers[..firsts[0] as usize], 0);
+
+    let mut words: Vec<Word> = zeroed((2 * len as u64).div_ceil(64))?;
+    let (mut preorder, mut depth, mut level_end) = (zeroed(len as u64)?, 0, firsts[0]);
+    for (node, rank) in order.into_iter().enumerate() {
+        if node == level_end as usize {
+            (depth, level_end) = (depth + 1, firsts[node]);
+        }
+        let own = numbers[node];
+        number(&mut numbers[children(node)], own + 1);
+        let opening = 2 * u64::from(own) - depth;
+        words[(opening / 64) as usize] |= 1 << (opening % 64);
+        preorder[own as usize] = rank;
+    }
+    Ok((words, preorder))
 }

@@ -145,15 +145,19 @@ impl<'a> Tree<'a> {
     pub fn parent_many(&self, ids: &[u64], answers: &mut Vec<Option<u64>>) {
         dispatch!(self.path, |cpu| self.ids.batch(
             (ids, answers),
-            |node| self.parentheses.bits.prefetch_select::<true>(node),
+            |node| self.prefetch(node),
             #[inline(always)]
             |_, node| self.parent_of(cpu, node),
         ));
     }
 
-    fn opening_of(&self, id: u64) -> Option<Opening> {
-        let node = self.ids.node(id)?;
-        Some(dispatch!(self.path, |cpu| self.opening(cpu, node)))
+    #[inline(always)]
+    fn prefetch(&self, node: u64) {
+        self.parentheses.bits.prefetch_select::<true>(node);
+    }
+
+    fn opening_of(&self, node: u64) -> Opening {
+        dispatch!(self.path, |cpu| self.opening(cpu, node))
     }
 
     fn after_outlined(&self, opening: Opening) -> u64 {
@@ -172,7 +176,7 @@ impl<'a> Tree<'a> {
 
     /// A node's children, in their order.
     pub fn children(&self, id: u64) -> Option<impl Iterator<Item = u64> + use<'_, 'a>> {
-        let Opening { position, depth } = self.opening_of(id)?;
+        let Opening { position, depth } = self.opening_of(self.ids.node(id)?);
         Some(self.siblings(Opening { position: position + 1, depth: depth + 1 }))
     }
 
@@ -183,19 +187,48 @@ impl<'a> Tree<'a> {
 
     /// The number of a node's ancestors: 0 for a root.
     pub fn depth(&self, id: u64) -> Option<u64> {
-        Some(self.opening_of(id)?.depth as u64)
+        Some(self.opening_of(self.ids.node(id)?).depth as u64)
+    }
+
+    /// Replaces the contents of `answers` with [`depth`](Self::depth) of each of `ids`.
+    pub fn depth_many(&self, ids: &[u64], answers: &mut Vec<Option<u64>>) {
+        let depth = |_, node| Some(self.opening_of(node).depth as u64);
+        self.ids.batch((ids, answers), |node| self.prefetch(node), depth);
+    }
+
+    fn size_of(&self, node: u64) -> u64 {
+        let opening = self.opening_of(node);
+        (self.after_outlined(opening) - opening.position) / 2
     }
 
     /// The number of nodes in a node's subtree, itself included.
     pub fn size(&self, id: u64) -> Option<u64> {
-        let opening = self.opening_of(id)?;
-        Some((self.after_outlined(opening) - opening.position) / 2)
+        Some(self.size_of(self.ids.node(id)?))
+    }
+
+    /// Replaces the contents of `answers` with [`size`](Self::size) of each of `ids`.
+    pub fn size_many(&self, ids: &[u64], answers: &mut Vec<Option<u64>>) {
+        self.ids.batch(
+            (ids, answers),
+            |node| self.prefetch(node),
+            |_, node| Some(self.size_of(node)),
+        );
+    }
+
+    /// A subtree's nodes follow each other in preorder.
+    fn has_below(&self, ancestor: u64, node: u64) -> bool {
+        node.checked_sub(ancestor).is_some_and(|later| later < self.size_of(ancestor))
     }
 
     /// Whether `id` lies in the subtree of `ancestor`, as that itself does.
     pub fn is_ancestor(&self, ancestor: u64, id: u64) -> Option<bool> {
-        let (above, below) = (self.opening_of(ancestor)?, self.opening_of(id)?);
-        Some((above.position..self.after_outlined(above)).contains(&below.position))
+        Some(self.has_below(self.ids.node(ancestor)?, self.ids.node(id)?))
+    }
+
+    /// Replaces the contents of `answers` with [`is_ancestor`](Self::is_ancestor) of each of `pairs`.
+    pub fn is_ancestor_many(&self, pairs: &[(u64, u64)], answers: &mut Vec<Option<bool>>) {
+        let answer = |ancestor, node| Some(self.has_below(ancestor, node));
+        self.ids.batch_of_pairs((pairs, answers), |node| self.prefetch(node), answer);
     }
 
     fn lca_of(&self, a: u64, b: u64) -> Option<u64> {
@@ -219,10 +252,11 @@ impl<'a> Tree<'a> {
 
     /// Replaces the contents of `answers` with [`lca`](Self::lca) of each of `pairs`.
     pub fn lca_many(&self, pairs: &[(u64, u64)], answers: &mut Vec<Option<u64>>) {
-        let (firsts, seconds): (Vec<u64>, Vec<u64>) = pairs.iter().copied().unzip();
-        let seconds = self.ids.nodes(&seconds);
-        let touch = |node| self.parentheses.bits.prefetch_select::<true>(node);
-        self.ids.batch((&firsts, answers), touch, |index, node| self.lca_of(node, seconds[index]?));
+        self.ids.batch_of_pairs(
+            (pairs, answers),
+            |node| self.prefetch(node),
+            |a, b| self.lca_of(a, b),
+        );
     }
 
     /// Each node with its parent, in preorder. It needs no search, and memory for one path.

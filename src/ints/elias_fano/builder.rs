@@ -96,7 +96,7 @@ pub(crate) fn build(values: &[u64]) -> Result<Section<'static>> {
 /// assert_eq!(builder.finish()?.len(), 2);
 /// # Ok::<(), sfmt::Error>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub struct EliasFanoBuilder {
     len: u64,
     last: u64,

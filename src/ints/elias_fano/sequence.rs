@@ -176,7 +176,7 @@ impl<'a> Sequence<'a> {
             found.base = found.base.wrapping_add(64);
             found.pending = word_at(self.high.slots(), found.slot);
             if found.pending == 0 {
-                let spot = self.high.spot_at(self.select_far::<true>(cpu, found.index));
+                let spot = self.high.spot_at(self.high.select_after(cpu, found.index, found.slot));
                 (found.slot, found.base, found.pending) = (spot.slot, spot.base, spot.word);
             }
         }

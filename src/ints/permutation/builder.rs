@@ -1,8 +1,9 @@
 //! Building a permutation and its shortcuts.
 
-use super::{LAYOUT, Permutation, Seen};
+use super::{LANES, LAYOUT, Permutation, Seen, marks};
+use crate::arch::parallel;
 use crate::bits::bit_width;
-use crate::bits::packed::{self, PackedBuilder};
+use crate::bits::packed::{self, Packed, PackedBuilder};
 use crate::container::{Section, Structure};
 use crate::error::{Error, Result};
 use crate::ints::set::IntSet;
@@ -14,7 +15,7 @@ const DENSE_SPACING: u64 = 24;
 
 /// Appends values, and then makes a [`Permutation`] of them.
 ///
-/// Peak memory is about twice the result. Finishing follows every cycle, on one core.
+/// Peak memory is about twice the result. Finishing follows the cycles twice, on every core.
 ///
 /// ```
 /// let mut builder = sfmt::PermutationBuilder::new();
@@ -23,7 +24,7 @@ const DENSE_SPACING: u64 = 24;
 /// assert_eq!(builder.finish()?.inverse(1), Some(0));
 /// # Ok::<(), sfmt::Error>(())
 /// ```
-#[derive(Clone, Debug, Default)]
+#[derive(Debug, Default)]
 pub struct PermutationBuilder {
     values: PackedBuilder,
 }
@@ -42,15 +43,16 @@ impl PermutationBuilder {
 
     /// Completes the column, or names a value that is repeated or too great, and one that is missing.
     pub fn finish(self) -> Result<Permutation<'static>> {
-        let len = self.values.len();
-        self.check_values()?;
+        let (len, section) = (self.values.len(), self.values.finish()?);
+        let values = Packed::open(&section)?;
+        check_values(&values)?;
         let (spacing, dense) = choose_spacing(len);
-        let mut links = self.shortcuts(spacing)?;
-        links.sort_unstable();
+        let mut links = marks::links(&values, spacing)?;
+        parallel::sort(&mut links);
         let (marks, shortcuts): (Vec<u64>, Vec<u64>) = links.into_iter().unzip();
         Permutation::from_section(
             Section::new(LAYOUT, len, &[2 * spacing - 1])
-                .with_child("values", self.values.finish()?)
+                .with_child("values", section)
                 .with_child("marks", IntSet::build(&marks, dense)?)
                 .with_child(
                     "shortcuts",
@@ -58,52 +60,29 @@ impl PermutationBuilder {
                 ),
         )
     }
+}
 
-    fn check_values(&self) -> Result<()> {
-        let (len, values) = (self.values.len(), &self.values);
-        let (mut seen, mut fault) = (Seen::new(len)?, None);
-        for (index, value) in (0..len).map(|index| (index, values.get(index))) {
-            if value >= len || !seen.insert(value) {
-                fault.get_or_insert((index, value));
-            }
+fn check_values(values: &Packed<'_>) -> Result<()> {
+    let (len, mut ahead) = (values.len(), values.reader(LANES as u64));
+    let (mut seen, mut fault) = (Seen::new(len)?, None);
+    for (index, value) in (0..).zip(values.iter()) {
+        seen.prefetch(ahead.read());
+        if value >= len || !seen.insert(value) {
+            fault.get_or_insert((index, value));
         }
-        let Some((index, value)) = fault else { return Ok(()) };
-        let missing = (0..len).find(|&value| !seen.contains(value)).unwrap_or(0);
-        let cause = match (0..index).find(|&earlier| values.get(earlier) == value) {
-            Some(earlier) => format!(
-                "{value} occurs twice, as items {earlier} and {index}, and {missing} is missing"
-            ),
-            None => format!(
-                "{value} is too great for a permutation of 0 to {}, and {missing} is missing",
-                len - 1
-            ),
-        };
-        Err(Error::input(cause).at(index))
     }
-
-    /// Each mark and the one before it. Marks are `spacing` steps apart, and a cycle's last gap
-    /// takes what remains, so there are at most `len / spacing`.
-    fn shortcuts(&self, spacing: u64) -> Result<Vec<(u64, u64)>> {
-        let (mut seen, mut links, mut marks) =
-            (Seen::new(self.values.len())?, Vec::new(), Vec::new());
-        for start in 0..self.values.len() {
-            let (mut at, mut steps) = (start, 0);
-            marks.clear();
-            while seen.insert(at) {
-                if steps % spacing == 0 {
-                    marks.push(at);
-                }
-                (at, steps) = (self.values.get(at), steps + 1);
-            }
-            marks.truncate((steps / spacing) as usize);
-            if let [_, .., last] = marks[..] {
-                links.extend(
-                    marks.iter().copied().zip([last].into_iter().chain(marks.iter().copied())),
-                );
-            }
-        }
-        Ok(links)
-    }
+    let Some((index, value)) = fault else { return Ok(()) };
+    let missing = (0..len).find(|&value| !seen.contains(value)).unwrap_or(0);
+    let cause = match (0..index).find(|&earlier| values.get(earlier) == value) {
+        Some(earlier) => format!(
+            "{value} occurs twice, as items {earlier} and {index}, and {missing} is missing"
+        ),
+        None => format!(
+            "{value} is too great for a permutation of 0 to {}, and {missing} is missing",
+            len - 1
+        ),
+    };
+    Err(Error::input(cause).at(index))
 }
 
 /// The least spacing that keeps the whole within 1.15 log2(len) bits for each element, and whether

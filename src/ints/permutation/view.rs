@@ -1,6 +1,6 @@
 //! The public permutation.
 
-use super::{LAYOUT, PermutationBuilder, Seen};
+use super::{LANES, LAYOUT, PermutationBuilder, check};
 use crate::arch::{Cpu, Path, batch, dispatch};
 use crate::bits::bit_width;
 use crate::bits::packed::Packed;
@@ -9,8 +9,6 @@ use crate::error::{Result, ensure_intact};
 use crate::ints::set::IntSet;
 
 const MAX_GAP: u64 = 1024;
-/// Walks that a batch advances in turn.
-const LANES: usize = 32;
 
 /// A permutation of `0..len`, in both directions.
 ///
@@ -23,18 +21,18 @@ const LANES: usize = 32;
 /// assert_eq!((order.get(0), order.inverse(0)), (Some(2), Some(1)));
 ///
 /// let error = sfmt::Permutation::build(&[2, 0, 2]).unwrap_err();
-/// assert_eq!(error.cause(), "2 occurs twice, as items 0 and 2, and 1 is missing");
+/// assert_eq!(error.message(), "2 occurs twice, as items 0 and 2, and 1 is missing");
 /// # Ok::<(), sfmt::Error>(())
 /// ```
 #[derive(Clone)]
 pub struct Permutation<'a> {
-    values: Packed<'a>,
-    marks: IntSet<'a>,
+    pub(super) values: Packed<'a>,
+    pub(super) marks: IntSet<'a>,
     /// For each mark, the one before it on its cycle.
-    shortcuts: Packed<'a>,
+    pub(super) shortcuts: Packed<'a>,
     /// The most steps between two marks, and around a cycle that has none.
-    gap: u64,
-    path: Path,
+    pub(super) gap: u64,
+    pub(super) path: Path,
     section: Section<'a>,
 }
 
@@ -71,18 +69,7 @@ impl<'a> Structure<'a> for Permutation<'a> {
     }
 
     fn check(&self) -> Result<()> {
-        self.values.check()?;
-        self.marks.check()?;
-        self.shortcuts.check()?;
-        let (mut seen, mut marks) = (Seen::new(self.len())?, 0);
-        for start in 0..self.len() {
-            if !seen.contains(start) {
-                let seen = &mut seen;
-                marks += dispatch!(self.path, |cpu| self.check_cycle(cpu, start, seen))?;
-            }
-        }
-        ensure_intact!(marks == self.marks.len(), "a permutation has marks beyond its end");
-        Ok(())
+        check::check(self)
     }
 
     /// log2 of `len` factorial, by Stirling's series.
@@ -186,37 +173,5 @@ impl<'a> Permutation<'a> {
         walk.has_jumped |= mark.is_some();
         walk.steps_left -= 1;
         true
-    }
-
-    /// Follows the cycle of `start`, and returns its number of marks.
-    #[inline(always)]
-    fn check_cycle(&self, cpu: impl Cpu, start: u64, seen: &mut Seen) -> Result<u64> {
-        let (mut at, mut since_mark, mut marks) = (start, 0, 0);
-        let (mut first, mut previous) = (None, 0);
-        loop {
-            ensure_intact!(
-                at < self.len() && seen.insert(at),
-                "the values are no permutation: {at} is repeated or too great"
-            );
-            if let Some(mark) = self.marks.index_of(cpu, at) {
-                let follows = first.is_none() || self.shortcuts.get(mark) == previous;
-                ensure_intact!(
-                    follows,
-                    "a permutation's shortcut does not lead to the mark before it"
-                );
-                first.get_or_insert((mark, since_mark));
-                (previous, since_mark, marks) = (at, 0, marks + 1);
-            }
-            (at, since_mark) = (self.values.get(at), since_mark + 1);
-            ensure_intact!(since_mark <= self.gap, "a permutation's marks are too far apart");
-            if at == start {
-                break;
-            }
-        }
-        let closes = first.is_none_or(|(mark, before)| {
-            self.shortcuts.get(mark) == previous && before + since_mark <= self.gap
-        });
-        ensure_intact!(closes, "a permutation's first mark on a cycle does not follow its last");
-        Ok(marks)
     }
 }

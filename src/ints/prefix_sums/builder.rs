@@ -23,7 +23,7 @@ const SMALL_MEAN: u64 = 8;
 /// assert_eq!(builder.finish()?.total(), u64::MAX);
 /// # Ok::<(), sfmt::Error>(())
 /// ```
-#[derive(Clone, Debug, Default)]
+#[derive(Debug, Default)]
 pub struct PrefixSumsBuilder {
     values: PackedBuilder,
     total: u64,

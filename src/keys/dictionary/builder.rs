@@ -23,7 +23,7 @@ use crate::keys::Retrieval;
 /// assert_eq!(builder.finish()?.id("b"), Some(1));
 /// # Ok::<(), sfmt::Error>(())
 /// ```
-#[derive(Clone, Debug, Default)]
+#[derive(Debug, Default)]
 pub struct DictionaryBuilder {
     encoding: DictionaryEncoding,
     bytes: Vec<u8>,

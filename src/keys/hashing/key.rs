@@ -16,6 +16,8 @@ pub enum KeyType {
 
 /// A key of an [`Mphf`](crate::Mphf) or a [`Retrieval`](crate::Retrieval), or the id of a node: a
 /// `u64`, bytes or text, or a reference to one of them.
+///
+/// Other crates cannot implement it. `u64` will stay the only integer type, so a literal needs no suffix.
 pub trait Key: Signed {}
 
 impl<K: Signed + ?Sized> Key for K {}

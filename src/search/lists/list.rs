@@ -40,21 +40,23 @@ impl<'v> List<'v> {
     /// Bytes that are no list give an empty one.
     #[inline(always)]
     pub(super) fn open(blob: Blob<'v>, path: Path) -> Self {
-        let parse = || {
-            let mut rest = blob.bytes();
-            let (len, last) = (varint::take(&mut rest)?, varint::take(&mut rest)?);
-            let rows = len.checked_sub(1)? / PARTITION as u64;
-            let body_size = if rows > 0 { varint::take(&mut rest)? } else { rest.len() as u64 };
-            let widths = [bit_width(last), bit_width(body_size)];
-            let table_size = rows.checked_mul((widths[0] + widths[1]).into())?.div_ceil(8);
-            // Together these bound the length by the bytes.
-            if len - 1 > last || table_size.checked_add(body_size)? != rest.len() as u64 {
-                return None;
-            }
-            let (table, end) = (blob.tail.get(blob.size - rest.len()..)?, blob.size as u64);
-            Some(Self { len, last, table, widths, bodies: blob.part(end - body_size, end), path })
-        };
-        parse().unwrap_or(Self::empty(path))
+        Self::parse(blob, path).unwrap_or(Self::empty(path))
+    }
+
+    #[inline(always)]
+    fn parse(blob: Blob<'v>, path: Path) -> Option<Self> {
+        let mut rest = blob.bytes();
+        let (len, last) = (varint::take(&mut rest)?, varint::take(&mut rest)?);
+        let rows = len.checked_sub(1)? / PARTITION as u64;
+        let body_size = if rows > 0 { varint::take(&mut rest)? } else { rest.len() as u64 };
+        let widths = [bit_width(last), bit_width(body_size)];
+        let table_size = rows.checked_mul((widths[0] + widths[1]).into())?.div_ceil(8);
+        // Together these bound the length by the bytes.
+        if len - 1 > last || table_size.checked_add(body_size)? != rest.len() as u64 {
+            return None;
+        }
+        let (table, end) = (blob.tail.get(blob.size - rest.len()..)?, blob.size as u64);
+        Some(Self { len, last, table, widths, bodies: blob.part(end - body_size, end), path })
     }
 
     /// The number of values.
@@ -147,7 +149,7 @@ impl<'v> List<'v> {
     /// The shortest list is decoded, and the others are searched for its values a partition at a
     /// time. Partitions that cannot match are skipped.
     pub fn intersection(lists: impl IntoIterator<Item = Self>) -> Matches<'v> {
-        Matches::all_of(lists.into_iter().collect())
+        Matches::all_of(lists.into_iter().fuse())
     }
 
     /// The values that any of `lists` has, in order and once each.

@@ -39,22 +39,19 @@ impl<'v> Matches<'v> {
         Self { source, path: Path::current(), block: Vec::new(), taken: 0 }
     }
 
-    pub(super) fn all_of(mut lists: Vec<List<'v>>) -> Self {
-        // Walkers are large, and short lists often lie apart altogether.
-        let end = lists.iter().map(List::last).min().flatten();
-        if end.is_none_or(|end| {
-            lists.len() > 1 && lists.iter().any(|list| list.partition(0).floor() > end)
-        }) {
-            lists.clear();
-        }
-        lists.sort_unstable_by_key(List::len);
-        let walkers = lists.into_iter().map(|list| Walker::at(list, 0)).collect();
+    #[inline]
+    pub(super) fn all_of(mut lists: impl Iterator<Item = List<'v>>) -> Self {
+        // Two lists, the usual number, need no vector.
+        let walkers = match [lists.next(), lists.next(), lists.next()] {
+            [Some(first), Some(second), None] => walkers_on(&mut [first, second]),
+            first => walkers_on(&mut first.into_iter().flatten().chain(lists).collect::<Vec<_>>()),
+        };
         Self::new(Source::All { walkers, floor: 0 })
     }
 
     pub(super) fn any_of(lists: Vec<List<'v>>) -> Self {
         if lists.len() < 2 {
-            return Self::all_of(lists);
+            return Self::all_of(lists.into_iter());
         }
         Self::new(Source::Any {
             cursors: lists.iter().map(List::cursor).collect(),
@@ -85,6 +82,16 @@ impl<'v> Matches<'v> {
     }
 }
 
+/// There are no walkers if the lists lie apart altogether, as short ones often do.
+fn walkers_on<'v>(lists: &mut [List<'v>]) -> Vec<Walker<'v>> {
+    let Some(end) = lists.iter().map(List::last).min().flatten() else { return Vec::new() };
+    if lists.iter().any(|list| list.last() > Some(end) && list.partition(0).floor() > end) {
+        return Vec::new();
+    }
+    lists.sort_unstable_by_key(List::len);
+    lists.iter().map(|&list| Walker::at(list, 0)).collect()
+}
+
 /// Goes through the first list's partitions until one has a match.
 #[inline(always)]
 fn intersect(cpu: impl Cpu, walkers: &mut [Walker<'_>], floor: &mut u64, found: &mut Vec<u64>) {
@@ -92,19 +99,12 @@ fn intersect(cpu: impl Cpu, walkers: &mut [Walker<'_>], floor: &mut u64, found: 
     else {
         return;
     };
+    // Many intersections end here, before the buffers are cleared.
+    if !reach_overlap(lead, others.first_mut(), floor) {
+        return;
+    }
     let (mut candidates, mut kept) = (&mut [0; PARTITION], &mut [0; PARTITION]);
-    while found.is_empty() && lead.skip_to(*floor) {
-        // Partitions that lie apart are passed without decoding either.
-        let (first, last) = (lead.partition.floor(), lead.partition.last);
-        if let Some(other) = others.first_mut() {
-            if !other.skip_to(first) {
-                return lead.end();
-            }
-            *floor = other.partition.floor().max(*floor);
-            if *floor > last {
-                continue;
-            }
-        }
+    loop {
         let mut count = lead.values(cpu, candidates).len();
         lead.advance();
         for other in &mut *others {
@@ -127,8 +127,27 @@ fn intersect(cpu: impl Cpu, walkers: &mut [Walker<'_>], floor: &mut u64, found: 
             *floor = other.partition.floor().max(*floor);
             (candidates, kept, count) = (kept, candidates, matched);
         }
-        found.extend_from_slice(&candidates[..count]);
+        if count > 0 || !reach_overlap(lead, others.first_mut(), floor) {
+            return found.extend_from_slice(&candidates[..count]);
+        }
     }
+}
+
+/// Passes the partitions that lie apart, without decoding them. Returns whether any are left.
+#[inline(always)]
+fn reach_overlap(lead: &mut Walker<'_>, other: Option<&mut Walker<'_>>, floor: &mut u64) -> bool {
+    let Some(other) = other else { return lead.skip_to(*floor) };
+    while lead.skip_to(*floor) {
+        if !other.skip_to(lead.partition.floor()) {
+            lead.end();
+            break;
+        }
+        *floor = other.partition.floor().max(*floor);
+        if *floor <= lead.partition.last {
+            return true;
+        }
+    }
+    false
 }
 
 /// Takes all values up to the end of the block that ends first or, where they are dense, a window.

@@ -17,19 +17,14 @@ pub(in crate::search) struct Walker<'v> {
     pub number: u64,
     pub partition: Partition<'v>,
     is_decoded: bool,
-    offsets: Offsets,
+    /// Made when it is first needed, so that a walker that only skips is small.
+    offsets: Option<Box<Offsets>>,
 }
 
 impl<'v> Walker<'v> {
     #[inline(always)]
     pub fn at(list: List<'v>, number: u64) -> Self {
-        Self {
-            list,
-            number,
-            partition: list.partition(number),
-            is_decoded: false,
-            offsets: [0; PARTITION + 8],
-        }
+        Self { list, number, partition: list.partition(number), is_decoded: false, offsets: None }
     }
 
     #[inline(always)]
@@ -86,11 +81,18 @@ impl<'v> Walker<'v> {
     /// The offsets of a narrow partition.
     #[inline(always)]
     pub fn offsets(&mut self, cpu: impl Cpu) -> &[i32] {
+        let others = self.partition.others % PARTITION;
+        &self.decoded(cpu)[..=others]
+    }
+
+    #[inline(always)]
+    fn decoded(&mut self, cpu: impl Cpu) -> &mut Offsets {
+        let offsets = &mut **self.offsets.get_or_insert_with(|| Box::new([0; PARTITION + 8]));
         if !std::mem::replace(&mut self.is_decoded, true) {
-            let (partition, offsets) = (&self.partition, &mut self.offsets);
+            let (partition, offsets) = (&self.partition, &mut *offsets);
             crate::arch::outlined!(cpu, partition.decode(cpu, offsets));
         }
-        &self.offsets[..=self.partition.others % PARTITION]
+        offsets
     }
 
     /// Decodes the partition into `values`.
@@ -153,9 +155,8 @@ impl<'v> Walker<'v> {
         } else if let (Form::EliasFano { width }, true) = (form, are_few) {
             for_each_target!(|target| self.partition.probe(cpu, width, target.wrapping_sub(base)));
         } else if self.partition.is_narrow() {
-            self.offsets(cpu);
-            self.offsets[others % PARTITION + 1..].fill(i32::MAX);
-            let offsets = &self.offsets;
+            let offsets = self.decoded(cpu);
+            offsets[others % PARTITION + 1..].fill(i32::MAX);
             let lasts: [i32; PARTITION / GROUP] =
                 std::array::from_fn(|group| offsets[GROUP * group + GROUP - 1]);
             for_each_target!(|target| {

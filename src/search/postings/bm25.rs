@@ -51,7 +51,7 @@ pub struct Statistics {
 
 impl Statistics {
     /// Adds the statistics of another shard, taken for the same terms.
-    pub fn add(&mut self, shard: &Self) {
+    pub fn merge(&mut self, shard: &Self) {
         self.documents = self.documents.saturating_add(shard.documents);
         self.tokens = self.tokens.saturating_add(shard.tokens);
         for (term, &df) in &shard.df {

@@ -29,8 +29,8 @@ const TERMS_PER_TASK: usize = 1 << 10;
 /// builder.push("d2", "Select, select, select!")?;
 /// let index = builder.finish()?;
 ///
-/// assert!(index.and(["rank", "select"]).eq([0]));
-/// assert!(index.or(["rank", "select"]).eq([0, 1]));
+/// assert!(index.match_all(["rank", "select"]).eq([0]));
+/// assert!(index.match_any(["rank", "select"]).eq([0, 1]));
 /// let best = index.top(1, index.tokenizer().terms("SELECT"), &Bm25::default())?;
 /// assert_eq!(index.ids().get(best[0].document), Some(&b"d2"[..]));
 /// # Ok::<(), sfmt::Error>(())
@@ -166,16 +166,16 @@ impl<'a> Postings<'a> {
     }
 
     /// The documents that have all of `terms`; none if there are no terms.
-    pub fn and(&self, terms: impl IntoIterator<Item: AsRef<[u8]>>) -> Matches<'_> {
+    pub fn match_all(&self, terms: impl IntoIterator<Item: AsRef<[u8]>>) -> Matches<'_> {
         List::intersection(terms.into_iter().map(|term| self.list(term)))
     }
 
     /// The documents that have any of `terms`.
-    pub fn or(&self, terms: impl IntoIterator<Item: AsRef<[u8]>>) -> Matches<'_> {
+    pub fn match_any(&self, terms: impl IntoIterator<Item: AsRef<[u8]>>) -> Matches<'_> {
         List::union(terms.into_iter().map(|term| self.list(term)))
     }
 
-    /// This index's statistics for `terms`. Those of all shards [add](Statistics::add) up to the whole's.
+    /// This index's statistics for `terms`. Those of all shards [merge](Statistics::merge) into the whole's.
     pub fn statistics(&self, terms: impl IntoIterator<Item: AsRef<[u8]>>) -> Statistics {
         let df =
             terms.into_iter().map(|term| (term.as_ref().to_vec(), self.list(term).len())).collect();

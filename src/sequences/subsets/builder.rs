@@ -14,7 +14,7 @@ const MOST_FOR_MATRIX: usize = 8;
 /// Appends sets of bytes, and then makes [`Subsets`] of them.
 ///
 /// Peak memory is a bit for each set and distinct symbol, and the result.
-#[derive(Clone, Debug, Default)]
+#[derive(Debug, Default)]
 pub struct SubsetsBuilder {
     encoding: Option<SubsetEncoding>,
     len: u64,

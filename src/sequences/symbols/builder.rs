@@ -18,7 +18,7 @@ const SAMPLE_SPACING: u64 = 4096;
 /// assert_eq!(builder.finish()?.count(2), 2);
 /// # Ok::<(), sfmt::Error>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub struct SymbolVectorBuilder {
     symbols: Vec<u8>,
     encoding: SymbolEncoding,
@@ -66,7 +66,10 @@ impl SymbolVectorBuilder {
 
 #[inline]
 pub(super) fn check_symbol(encoding: SymbolEncoding, index: usize, symbol: u8) -> Result<()> {
-    let (name, greatest) = if encoding == SymbolEncoding::Trit { ("trit", 2) } else { ("quad", 3) };
+    let (name, greatest) = match encoding {
+        SymbolEncoding::Trit => ("trit", Trit::ARITY - 1),
+        SymbolEncoding::Quad => ("quad", Quad::ARITY - 1),
+    };
     ensure_input!(symbol <= greatest, at index as u64, "a {name} is at most {greatest}, and not {symbol}");
     Ok(())
 }

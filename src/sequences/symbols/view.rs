@@ -171,12 +171,11 @@ impl<'a> SymbolVector<'a> {
             #[inline(always)]
             |(symbol, k)| lines.guess(symbol, k),
             #[inline(always)]
-            |(symbol, k), line| lines.refine(cpu, symbol, k, line),
+            |(symbol, k), line| Some(lines.try_select(cpu, symbol, k, line)),
             #[inline(always)]
-            |(symbol, k), line| if k < lines.total(symbol) {
-                Some(lines.select_from(cpu, symbol, k, line))
-            } else {
-                None
+            |(symbol, k), tried| match tried.filter(|_| k < lines.total(symbol))? {
+                Ok(position) => Some(position),
+                Err(line) => Some(lines.select_from(cpu, symbol, k, line)),
             }
         )));
     }

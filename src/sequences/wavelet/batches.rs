@@ -6,13 +6,14 @@ use crate::arch::Cpu;
 
 /// Queries that go through the levels together.
 const GROUP: usize = 128;
+const MOST_LEVELS: usize = 64;
 
 #[derive(Clone, Copy, Default)]
 struct Walk {
     slot: usize,
     position: u64,
     start: u64,
-    /// For an access, its node; for a select, its number and later its hint.
+    /// For an access, its node; for a select, its number and later its guessed line.
     state: u64,
     route: Route,
 }
@@ -82,24 +83,27 @@ impl<'a, L: Level<'a>> Matrix<L> {
         }
     }
 
-    /// Leads the start and the position of each walk down its route, and gives it to `arrive`
-    /// after every level, the last time at its end.
+    /// Leads the position of each walk down its route, and its start unless that is known. `arrive`
+    /// gets the walk after every level, the last time at its end.
     #[inline(always)]
     fn descend_all(&self, cpu: impl Cpu, walks: &mut Vec<Walk>, mut arrive: impl FnMut(&Walk)) {
         retain(walks, |walk| {
             arrive(walk);
             walk.route.depth > 0
         });
+        let knows_starts = self.spans.are_kept();
         for (level, tier) in self.tiers.iter().enumerate() {
             retain(
                 walks,
                 #[inline(always)]
                 |walk| {
                     let digit = walk.route.digit(L::BITS, level);
-                    (walk.start, walk.position) =
-                        (tier.lower(cpu, digit, walk.start), tier.lower(cpu, digit, walk.position));
+                    walk.position = tier.lower(cpu, digit, walk.position);
                     self.prefetch(level + 1, walk.position);
-                    self.prefetch(level + 1, walk.start);
+                    if !knows_starts {
+                        walk.start = tier.lower(cpu, digit, walk.start);
+                        self.prefetch(level + 1, walk.start);
+                    }
                     arrive(walk);
                     walk.route.depth as usize > level + 1
                 },
@@ -123,7 +127,8 @@ impl<'a, L: Level<'a>> Matrix<L> {
                 self.prefetch(0, position);
                 answers[slot] = (position <= self.len).then_some(0);
                 if let (Some(route), true) = (route_of(symbol), position <= self.len) {
-                    walks.push(Walk { slot, position, route, ..Walk::default() });
+                    let start = if self.spans.are_kept() { self.span(cpu, route).0 } else { 0 };
+                    walks.push(Walk { slot, position, start, state: 0, route });
                 }
             }
             self.descend_all(cpu, &mut walks, |walk| {
@@ -142,36 +147,34 @@ impl<'a, L: Level<'a>> Matrix<L> {
     ) {
         answers.clear();
         answers.resize(queries.len(), None);
-        let (mut walks, mut climbing) = (Vec::with_capacity(GROUP), Vec::with_capacity(GROUP));
+        let (mut walks, mut arrived) = (Vec::with_capacity(GROUP), Vec::with_capacity(GROUP));
         for (queries, answers) in queries.chunks(GROUP).zip(answers.chunks_mut(GROUP)) {
-            let mut arrived = [Walk::default(); GROUP];
-            walks.clear();
+            arrived.clear();
             for (slot, &(symbol, k)) in queries.iter().enumerate() {
-                walks.extend(route_of(symbol).map(|route| Walk {
-                    slot,
-                    position: self.len,
-                    start: 0,
-                    state: k,
-                    route,
-                }));
+                let Some(route) = route_of(symbol) else { continue };
+                let (start, position) =
+                    if self.spans.are_kept() { self.span(cpu, route) } else { (0, self.len) };
+                arrived.push(Walk { slot, position, start, state: k, route });
             }
-            self.descend_all(cpu, &mut walks, |walk| arrived[walk.slot % GROUP] = *walk);
-
-            climbing.clear();
-            for level in (0..=self.tiers.len()).rev() {
-                // A walk joins at the depth of its route, if its symbol occurs often enough.
-                for walk in arrived.iter().filter(|walk| walk.route.depth as usize == level) {
-                    let position = walk
-                        .start
-                        .checked_add(walk.state)
-                        .filter(|&position| position < walk.position);
-                    climbing.extend(position.map(|position| Walk { position, ..*walk }));
-                }
-                if level > 0 {
-                    self.climb(cpu, level - 1, &mut climbing);
-                }
+            if !self.spans.are_kept() {
+                walks.clear();
+                walks.extend((0..).zip(&arrived).map(|(slot, &walk)| Walk { slot, ..walk }));
+                self.descend_all(cpu, &mut walks, |walk| {
+                    (arrived[walk.slot].start, arrived[walk.slot].position) =
+                        (walk.start, walk.position);
+                });
             }
-            climbing.iter().for_each(|walk| answers[walk.slot] = Some(walk.position));
+            // Only a symbol that occurs often enough has an answer.
+            retain(&mut arrived, |walk| {
+                let end =
+                    std::mem::replace(&mut walk.position, walk.start.saturating_add(walk.state));
+                walk.position < end
+            });
+            let deeper = deepest_first(&arrived, &mut walks);
+            for level in (0..self.tiers.len()).rev() {
+                self.climb(cpu, level, &mut walks[..deeper[level]]);
+            }
+            walks.iter().for_each(|walk| answers[walk.slot] = Some(walk.position));
         }
     }
 
@@ -184,17 +187,41 @@ impl<'a, L: Level<'a>> Matrix<L> {
             walk.position = tier.number(digit, walk.position);
             walk.state = tier.level.guess(digit, walk.position);
         }
-        for walk in &mut *walks {
-            walk.state =
-                tier.level.refine(cpu, walk.route.digit(L::BITS, level), walk.position, walk.state);
-        }
-        for walk in walks {
-            walk.position = tier.level.select_from(
+        // A walk whose guess was wrong waits for its next line while the others take their turns.
+        let (mut waiting, mut count) = ([0u8; GROUP], 0);
+        for (index, walk) in walks.iter_mut().enumerate() {
+            match tier.level.try_select(
                 cpu,
                 walk.route.digit(L::BITS, level),
                 walk.position,
                 walk.state,
-            );
+            ) {
+                Ok(position) => walk.position = position,
+                Err(line) => {
+                    (walk.state, waiting[count % GROUP], count) = (line, index as u8, count + 1)
+                }
+            }
+        }
+        for &index in &waiting[..count] {
+            let walk = &mut walks[usize::from(index)];
+            let digit = walk.route.digit(L::BITS, level);
+            walk.position = tier.level.select_from(cpu, digit, walk.position, walk.state);
         }
     }
+}
+
+/// Sorts `walks` into `sorted` by falling depth, and gives for each level how many go below it.
+#[inline]
+fn deepest_first(walks: &[Walk], sorted: &mut Vec<Walk>) -> [usize; MOST_LEVELS + 1] {
+    let depth = |walk: &Walk| (walk.route.depth as usize).min(MOST_LEVELS);
+    let mut deeper = [0; MOST_LEVELS + 1];
+    walks.iter().for_each(|walk| deeper[depth(walk)] += 1);
+    deeper.iter_mut().rfold(0, |total, count| total + std::mem::replace(count, total));
+    let mut next = deeper;
+    sorted.resize(walks.len(), Walk::default());
+    for walk in walks {
+        sorted[next[depth(walk)]] = *walk;
+        next[depth(walk)] += 1;
+    }
+    deeper
 }

@@ -7,9 +7,9 @@ use crate::error::Result;
 
 /// Appends symbols, and then makes a [`Wavelet`] of them.
 ///
-/// Symbols wait packed to the width of the greatest. Beside those and the result, finishing needs
-/// two copies of their numbers, in 1, 2, 4 or 8 bytes each; or 8 bytes for each if the greatest is
-/// too great for a table. A Huffman shape also needs about 50 bytes for each distinct symbol.
+/// Symbols wait packed to the width of the greatest. Finishing replaces them by two copies of their
+/// numbers, in 1, 2, 4 or 8 bytes each. If the greatest is too great for a table, it first needs 8 bytes
+/// for each. A Huffman shape also needs about 50 bytes for each distinct symbol.
 ///
 /// ```
 /// use sfmt::{WaveletBuilder, WaveletEncoding};
@@ -19,7 +19,7 @@ use crate::error::Result;
 /// assert_eq!(builder.finish()?.select(u64::MAX, 1), Some(2));
 /// # Ok::<(), sfmt::Error>(())
 /// ```
-#[derive(Clone, Debug, Default)]
+#[derive(Debug, Default)]
 pub struct WaveletBuilder {
     symbols: PackedBuilder,
     encoding: Option<WaveletEncoding>,
@@ -46,10 +46,12 @@ impl WaveletBuilder {
 
     /// Builds the levels, on every core.
     pub fn finish(self) -> Result<Wavelet<'static>> {
+        let Self { symbols, encoding } = self;
+        // The closure owns the symbols, so they are freed once they are numbered.
         Wavelet::from_section(build::build(
-            self.symbols.len(),
-            |index| self.symbols.get(index),
-            self.encoding,
+            symbols.len(),
+            move |index| symbols.get(index),
+            encoding,
         )?)
     }
 }

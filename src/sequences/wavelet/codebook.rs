@@ -38,10 +38,10 @@ impl Codebook<'_> {
     pub fn route(&self, cpu: impl Cpu, symbol: u64) -> Option<Route> {
         let index = self.index_of(cpu, symbol)?;
         let Some(tables) = &self.huffman else {
-            return Some(Route { code: index, depth: self.depth });
+            return Some(Route { code: index, depth: self.depth, index: index as u32 });
         };
         let code = tables.codes.get(index);
-        Some(Route { code, depth: (code | 1).ilog2() / 2 })
+        Some(Route { code, depth: (code | 1).ilog2() / 2, index: index as u32 })
     }
 
     #[inline(always)]

@@ -41,10 +41,10 @@ pub(super) trait Level<'a>: Sized {
 
     fn select(&self, cpu: impl Cpu, digit: u8, k: u64) -> u64;
 
-    /// A select in three steps, of which the first two prefetch for the next and give it a hint.
+    /// A select in up to three steps. One that does not end it prefetches for the next, and gives it a hint.
     fn guess(&self, digit: u8, k: u64) -> u64;
 
-    fn refine(&self, cpu: impl Cpu, digit: u8, k: u64, hint: u64) -> u64;
+    fn try_select(&self, cpu: impl Cpu, digit: u8, k: u64, hint: u64) -> Result<u64, u64>;
 
     fn select_from(&self, cpu: impl Cpu, digit: u8, k: u64, hint: u64) -> u64;
 
@@ -104,8 +104,8 @@ impl<'a> Level<'a> for Quads<'a> {
     }
 
     #[inline(always)]
-    fn refine(&self, cpu: impl Cpu, digit: u8, k: u64, hint: u64) -> u64 {
-        self.refine(cpu, digit, k, hint)
+    fn try_select(&self, cpu: impl Cpu, digit: u8, k: u64, hint: u64) -> Result<u64, u64> {
+        self.try_select(cpu, digit, k, hint)
     }
 
     #[inline(always)]
@@ -170,8 +170,8 @@ impl<'a> Level<'a> for Encoded<'a> {
     }
 
     #[inline(always)]
-    fn refine(&self, _: impl Cpu, _: u8, _: u64, hint: u64) -> u64 {
-        hint
+    fn try_select(&self, _: impl Cpu, _: u8, _: u64, hint: u64) -> Result<u64, u64> {
+        Err(hint)
     }
 
     #[inline(always)]

@@ -1,7 +1,8 @@
 //! The levels of a wavelet matrix, and the walks down and up through them.
 
 use super::level::Level;
-use crate::arch::Cpu;
+use super::spans::Spans;
+use crate::arch::{Cpu, outlined};
 use crate::container::Section;
 use crate::error::{Result, ensure_intact};
 
@@ -16,6 +17,8 @@ const ESTIMATE_ERROR: u64 = 100;
 pub(super) struct Route {
     pub code: u64,
     pub depth: u32,
+    /// The symbol's index, if the alphabet is small.
+    pub index: u32,
 }
 
 impl Route {
@@ -93,12 +96,18 @@ impl<'a, L: Level<'a>> Tier<L> {
 pub(super) struct Matrix<L> {
     pub len: u64,
     pub tiers: Vec<Tier<L>>,
+    pub spans: Spans,
 }
 
 impl<'a, L: Level<'a>> Matrix<L> {
     /// `nodes` has the inner nodes of each level of a Huffman shape. Without it, all codes have
     /// the full length, and a leaf's number is its code.
-    pub fn open(len: u64, levels: &[Section<'a>], nodes: Option<&[u64]>) -> Result<Self> {
+    pub fn open(
+        len: u64,
+        greatest_index: u64,
+        levels: &[Section<'a>],
+        nodes: Option<&[u64]>,
+    ) -> Result<Self> {
         let (mut tiers, mut leaves_above) = (Vec::with_capacity(levels.len()), 0);
         for (index, section) in levels.iter().enumerate() {
             let fits = if index == 0 || nodes.is_none() {
@@ -128,7 +137,7 @@ impl<'a, L: Level<'a>> Matrix<L> {
             });
             leaves_above += nodes.map_or(0, |nodes| 4 * nodes[index] - inner_children);
         }
-        Ok(Self { len, tiers })
+        Ok(Self { len, tiers, spans: Spans::new(greatest_index) })
     }
 
     #[inline(always)]
@@ -152,7 +161,7 @@ impl<'a, L: Level<'a>> Matrix<L> {
             {
                 tier.level.prefetch(position);
                 for digit in 0..4 {
-                    next.level.prefetch(tier.estimate_lower(digit, position).min(next.len));
+                    next.prefetch_around(tier.estimate_lower(digit, position).min(next.len));
                 }
             }
             let digit;
@@ -170,7 +179,7 @@ impl<'a, L: Level<'a>> Matrix<L> {
 
     /// Where the occurrences of a symbol in `0..end` lie below its last level.
     #[inline(always)]
-    pub fn descend(&self, cpu: impl Cpu, route: Route, mut end: u64) -> (u64, u64) {
+    fn descend(&self, cpu: impl Cpu, route: Route, mut end: u64) -> (u64, u64) {
         let mut start = 0;
         for (level, tier) in self.tiers_of(route).iter().enumerate() {
             let digit = route.digit(L::BITS, level);
@@ -180,8 +189,19 @@ impl<'a, L: Level<'a>> Matrix<L> {
         (start, end)
     }
 
+    /// Where all its occurrences lie.
     #[inline(always)]
-    pub fn rank(&self, cpu: impl Cpu, route: Route, position: u64) -> u64 {
+    pub fn span(&self, cpu: impl Cpu, route: Route) -> (u64, u64) {
+        if let Some(span) = self.spans.get(route.index) {
+            return span;
+        }
+        let span = outlined!(cpu, self.descend(cpu, route, self.len));
+        self.spans.set(route.index, span);
+        span
+    }
+
+    #[inline(always)]
+    pub fn rank(&self, cpu: impl Cpu, route: Route, mut position: u64) -> u64 {
         if self.looks_ahead() {
             self.prefetch(0, position);
             let mut estimate = position;
@@ -190,13 +210,19 @@ impl<'a, L: Level<'a>> Matrix<L> {
                 pair[1].prefetch_around(estimate);
             }
         }
-        let (start, end) = self.descend(cpu, route, position);
-        end.wrapping_sub(start)
+        if !self.spans.are_kept() {
+            let (start, end) = self.descend(cpu, route, position);
+            return end.wrapping_sub(start);
+        }
+        for (level, tier) in self.tiers_of(route).iter().enumerate() {
+            position = tier.lower(cpu, route.digit(L::BITS, level), position);
+        }
+        position.wrapping_sub(self.span(cpu, route).0)
     }
 
     #[inline(always)]
     pub fn select(&self, cpu: impl Cpu, route: Route, k: u64) -> Option<u64> {
-        let (start, end) = self.descend(cpu, route, self.len);
+        let (start, end) = self.span(cpu, route);
         let mut position = start.checked_add(k).filter(|&position| position < end)?;
         if self.looks_ahead() {
             let mut estimate = position;

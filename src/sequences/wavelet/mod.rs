@@ -14,6 +14,7 @@ mod huffman;
 mod level;
 mod matrix;
 mod ranges;
+mod spans;
 mod view;
 
 pub use builder::WaveletBuilder;

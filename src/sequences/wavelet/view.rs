@@ -131,8 +131,8 @@ impl<'a> Structure<'a> for Wavelet<'a> {
             );
         }
         let levels = match encoding.digit_bits() {
-            2 => Levels::Quads(Matrix::open(len, levels, nodes.as_deref())?),
-            _ => Levels::Bits(Matrix::open(len, levels, None)?),
+            2 => Levels::Quads(Matrix::open(len, greatest_index, levels, nodes.as_deref())?),
+            _ => Levels::Bits(Matrix::open(len, greatest_index, levels, None)?),
         };
         let book = Codebook { alphabet, greatest_index, depth: depth as u32, huffman };
         Ok(Self { levels, book, path: Path::current(), encoding, section })

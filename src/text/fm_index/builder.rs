@@ -14,10 +14,10 @@ use crate::text::records::RecordsBuilder;
 /// ```
 /// let mut builder = sfmt::FmIndexBuilder::new().sample_rate(4);
 /// builder.push("mississippi")?;
-/// assert_eq!(builder.finish()?.locate("issi"), [1, 4]);
+/// assert_eq!(builder.finish()?.locate("issi")?, [1, 4]);
 /// # Ok::<(), sfmt::Error>(())
 /// ```
-#[derive(Clone, Debug, Default)]
+#[derive(Debug, Default)]
 pub struct FmIndexBuilder {
     pub(super) encoding: FmEncoding,
     sample_rate: Option<u64>,

@@ -100,8 +100,8 @@ impl<'a> Bwt<'a> {
 
     #[inline(always)]
     fn stops_around(&self, row: u64) -> Range<u64> {
-        let mut counts = self.stop_counts.reader(row >> self.shift);
-        counts.read()..counts.read()
+        let [start, end] = self.stop_counts.pair(row >> self.shift);
+        start..end
     }
 
     #[inline(always)]

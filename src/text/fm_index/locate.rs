@@ -1,8 +1,12 @@
 //! From rows to positions: walking back to the nearest sample.
 
+use std::ops::Range;
+
 use super::FmIndex;
 use crate::arch::{Cpu, dispatch};
 use crate::bits::Bits;
+use crate::container::reserve;
+use crate::error::Result;
 
 /// Rows that look for their samples together.
 const LOCATED_AT_ONCE: usize = 128;
@@ -59,35 +63,43 @@ impl FmIndex<'_> {
             .for_each(|(rank, steps)| *rank = self.samples.get(*rank).wrapping_add(steps));
     }
 
-    fn locate_all(&self, rows: &mut [u64]) {
-        rows.chunks_mut(LOCATED_AT_ONCE)
-            .for_each(|rows| dispatch!(self.path, |cpu| self.locate_rows(cpu, rows)));
+    fn positions_of(&self, ranges: &[Range<u64>]) -> Result<Vec<u64>> {
+        let (mut found, counts) = (Vec::new(), ranges.iter().map(|rows| rows.end - rows.start));
+        reserve(&mut found, counts.fold(0, u64::saturating_add))?;
+        found.extend(ranges.iter().cloned().flatten());
+        for rows in found.chunks_mut(LOCATED_AT_ONCE) {
+            dispatch!(self.path, |cpu| self.locate_rows(cpu, rows));
+        }
+        Ok(found)
     }
 
-    /// Where `pattern` occurs, in increasing order.
-    pub fn locate(&self, pattern: impl AsRef<[u8]>) -> Vec<u64> {
+    /// Where `pattern` occurs, in increasing order. It fails only if the system refuses 8 bytes a match.
+    pub fn locate(&self, pattern: impl AsRef<[u8]>) -> Result<Vec<u64>> {
         let rows = self.rows(pattern);
         if rows.end - rows.start < 2 {
-            return rows.filter_map(|row| self.position(row)).collect();
+            return Ok(rows.filter_map(|row| self.position(row)).collect());
         }
-        let mut positions: Vec<u64> = rows.collect();
-        self.locate_all(&mut positions);
+        let mut positions = self.positions_of(&[rows])?;
         positions.sort_unstable();
-        positions
+        Ok(positions)
     }
 
     /// Replaces the contents of `answers` with [`locate`](Self::locate) of each of `patterns`.
-    pub fn locate_many(&self, patterns: &[impl AsRef<[u8]>], answers: &mut Vec<Vec<u64>>) {
+    pub fn locate_many(
+        &self,
+        patterns: &[impl AsRef<[u8]>],
+        answers: &mut Vec<Vec<u64>>,
+    ) -> Result<()> {
         let mut ranges = Vec::new();
         self.rows_many(patterns, &mut ranges);
-        let mut positions: Vec<u64> = ranges.iter().cloned().flatten().collect();
-        self.locate_all(&mut positions);
+        let mut positions = self.positions_of(&ranges)?.into_iter();
         answers.resize(ranges.len(), Vec::new());
-        let mut positions = positions.into_iter();
         for (answer, rows) in answers.iter_mut().zip(ranges) {
             answer.clear();
+            reserve(answer, rows.end - rows.start)?;
             answer.extend(positions.by_ref().take(rows.count()));
             answer.sort_unstable();
         }
+        Ok(())
     }
 }

@@ -67,6 +67,25 @@ impl Alphabet {
         }
     }
 
+    /// The same as a table, for bytes that are known to match.
+    #[inline(always)]
+    fn symbols(self) -> &'static [u8; 256] {
+        static BYTES_AND_LETTERS: [[u8; 256]; 2] = {
+            let (mut tables, mut byte) = ([[0; 256]; 2], 0);
+            while byte < 256 {
+                (tables[0][byte], tables[1][byte]) =
+                    (byte as u8, (byte as u8).to_ascii_uppercase());
+                byte += 1;
+            }
+            tables
+        };
+        match self {
+            Self::Bytes => &BYTES_AND_LETTERS[0],
+            Self::Bases => &BASES,
+            Self::Letters => &BYTES_AND_LETTERS[1],
+        }
+    }
+
     #[inline(always)]
     fn letter(self, symbol: u8) -> u8 {
         if self == Self::Bases { b"ACGT"[usize::from(symbol % 4)] } else { symbol }

@@ -15,7 +15,7 @@ use crate::text::narrowing::PrefixTable;
 use crate::{BitEncoding, BitVectorBuilder, Wavelet, WaveletEncoding};
 
 const ROWS_PER_TASK: usize = 1 << 16;
-const LEAD: usize = 24;
+const LEAD: usize = 48;
 
 /// The text as it is sorted: the segments' symbols, with a zero between them.
 #[derive(Default)]
@@ -27,9 +27,25 @@ struct Pieces {
     segments: Vec<[u64; 3]>,
 }
 
+fn histogram(bytes: &[u8]) -> [u64; 256] {
+    let chunks: Vec<&[u8]> = bytes.chunks(16 * ROWS_PER_TASK).collect();
+    let parts = parallel::map(chunks.len(), |task| {
+        // Neighbours count apart, so that equal ones do not wait for each other.
+        let (mut counts, mut fours) = ([[0u32; 256]; 4], chunks[task].chunks_exact(4));
+        let mut count = |bytes: &[u8]| {
+            counts.iter_mut().zip(bytes).for_each(|(counts, &byte)| counts[usize::from(byte)] += 1);
+        };
+        fours.by_ref().for_each(&mut count);
+        count(fours.remainder());
+        counts
+    });
+    std::array::from_fn(|byte| parts.iter().flatten().map(|counts| u64::from(counts[byte])).sum())
+}
+
 fn alphabet_of(text: &[u8], records: &Records<'_>, is_dna: Option<bool>) -> Alphabet {
     let bases = || {
-        text.iter().filter(|&&byte| matches!(byte & !32, b'A' | b'C' | b'G' | b'T' | b'N')).count()
+        let counts = histogram(text);
+        b"ACGTNacgtn".iter().map(|&letter| counts[usize::from(letter)] as usize).sum::<usize>()
     };
     match records.is_empty() {
         true => Alphabet::Bytes,
@@ -73,13 +89,20 @@ impl Pieces {
                 .symbol(byte as u8)
                 .map_or(0, |symbol| symbol + u8::from(alphabet == Alphabet::Bases))
         });
+        let mut coded: Vec<u8> = zeroed(text.len() as u64)?;
+        parallel::for_each_chunk(&mut coded, ROWS_PER_TASK, |start, coded| {
+            coded
+                .iter_mut()
+                .zip(&text[start..])
+                .for_each(|(code, &byte)| *code = codes[usize::from(byte)]);
+        });
         reserve(&mut pieces.sorted_text, text.len() as u64 + records.len())?;
         for mut range in (0..records.len()).filter_map(|record| records.range(record)) {
             while let rest @ [first, ..] = &text[range.start as usize..range.end as usize] {
-                let fill =
-                    if codes[usize::from(*first)] == 0 { first.to_ascii_uppercase() } else { 0 };
+                let coded = &coded[range.start as usize..range.end as usize];
+                let fill = if coded[0] == 0 { first.to_ascii_uppercase() } else { 0 };
                 let len = match fill {
-                    0 => rest.iter().position(|&byte| codes[usize::from(byte)] == 0),
+                    0 => memchr::memchr(0, coded),
                     _ => rest.iter().position(|byte| byte.to_ascii_uppercase() != fill),
                 };
                 let piece = &rest[..len.unwrap_or(rest.len())];
@@ -90,7 +113,7 @@ impl Pieces {
                         range.start,
                         pieces.ends.len() as u64,
                     ]);
-                    pieces.sorted_text.extend(piece.iter().map(|&byte| codes[usize::from(byte)]));
+                    pieces.sorted_text.extend_from_slice(&coded[..piece.len()]);
                 }
                 range.start += piece.len() as u64;
                 pieces.ends.push(range.start);
@@ -132,6 +155,17 @@ struct Scanned {
     end_rows: Vec<[u64; 2]>,
 }
 
+impl Scanned {
+    fn sample(&mut self, row: u64, (segment, position): ([u64; 3], u64), rate: u64) {
+        self.samples.push(position);
+        if position == segment[1] {
+            self.stops.push(row);
+        } else if position % (ANCHOR_FACTOR * rate) == 0 {
+            self.anchors.push([position / (ANCHOR_FACTOR * rate), row]);
+        }
+    }
+}
+
 /// Row 0 is the end of the last segment, and row `i + 1` the suffix `suffixes[i]`.
 fn scan<T: Copy + Into<i64> + Sync>(
     suffixes: &[T],
@@ -147,25 +181,26 @@ fn scan<T: Copy + Into<i64> + Sync>(
     let mut transform: Vec<u8> = zeroed(text.len() as u64 + u64::from(!text.is_empty()))?;
     let tasks = parallel::map_chunks(&mut transform, ROWS_PER_TASK, |first, symbols| {
         let mut found = Scanned::default();
-        for (row, symbol) in (first..).zip(symbols) {
-            let (place, later) = (place_of(row), place_of(row + LEAD));
-            prefetch(text, later.wrapping_sub(1));
-            prefetch(&sampled, later / 64);
-            *symbol = text
-                .get((place as usize).wrapping_sub(1))
-                .map_or(0, |code| code.saturating_sub(u8::from(alphabet == Alphabet::Bases)));
-            let is_marked = sampled[(place / 64) as usize].get() >> (place % 64) & 1;
-            found.marks.push(is_marked, 1);
-            if row < pieces.segments.len() {
-                found.end_rows.push([pieces.resolve(place).0[2], row as u64]);
-            } else if is_marked == 1 {
-                let (segment, position) = pieces.resolve(place);
-                found.samples.push(position);
-                if position == segment[1] {
-                    found.stops.push(row as u64);
-                } else if position % (ANCHOR_FACTOR * rate) == 0 {
-                    found.anchors.push([position / (ANCHOR_FACTOR * rate), row as u64]);
-                }
+        for (first, symbols) in (first..).step_by(64).zip(symbols.chunks_mut(64)) {
+            // The marked rows come after the others, so that no branch waits for a miss.
+            let mut marks = 0;
+            for (offset, symbol) in symbols.iter_mut().enumerate() {
+                let (place, later) = (place_of(first + offset), place_of(first + offset + LEAD));
+                prefetch(text, later.wrapping_sub(1));
+                prefetch(&sampled, later / 64);
+                *symbol = text
+                    .get((place as usize).wrapping_sub(1))
+                    .map_or(0, |code| code.saturating_sub(u8::from(alphabet == Alphabet::Bases)));
+                marks |= (sampled[(place / 64) as usize].get() >> (place % 64) & 1) << offset;
+            }
+            found.marks.push(marks, symbols.len() as u32);
+            for row in first..pieces.segments.len().min(first + symbols.len()) {
+                found.end_rows.push([pieces.resolve(place_of(row)).0[2], row as u64]);
+            }
+            while marks != 0 {
+                let row = first + marks.trailing_zeros() as usize;
+                marks &= marks - 1;
+                found.sample(row as u64, pieces.resolve(place_of(row)), rate);
             }
         }
         found
@@ -199,8 +234,7 @@ fn bwt_parts(
     encoding: FmEncoding,
 ) -> Result<[Section<'static>; 4]> {
     let rows = symbols.len() as u64;
-    let mut counts = [0; 256];
-    symbols.iter().for_each(|&symbol| counts[usize::from(symbol)] += 1);
+    let counts = histogram(symbols);
     // The stops hold symbol 0 and the ends come first, so those two cancel.
     let (mut firsts, mut total) = (vec![Word::new(stops.len() as u64)], 0);
     for count in &counts[..alphabet.size()] {
@@ -295,12 +329,12 @@ mod tests {
 
     #[test]
     fn wide_positions_give_the_same_bytes() {
-        let mut builder = FmIndexBuilder::new();
-        builder.push_record("a", "GATTACAnnGATTACA".repeat(99)).unwrap();
         let [narrow, wide] = [false, true].map(|is_wide| {
+            let mut builder = FmIndexBuilder::new();
+            builder.push_record("a", "GATTACAnnGATTACA".repeat(99)).unwrap();
             let mut bytes = Vec::new();
             let mut out = crate::Writer::new(&mut bytes);
-            out.add("c", build_with(builder.clone(), is_wide).unwrap()).unwrap();
+            out.add("c", build_with(builder, is_wide).unwrap()).unwrap();
             out.finish().unwrap();
             bytes
         });

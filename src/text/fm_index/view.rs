@@ -44,7 +44,7 @@ const FEW_ROWS: u64 = 16;
 /// builder.push_record("chr2", "TCgaattc")?;
 /// let index = builder.finish()?;
 ///
-/// assert_eq!((index.count("gaattc"), index.locate("GAATTC")), (2, vec![0, 14]));
+/// assert_eq!((index.count("gaattc"), index.locate("GAATTC")?), (2, vec![0, 14]));
 /// assert_eq!(index.records().locate(14), Some((1, 2)));
 /// assert_eq!(index.extract(4..10).unwrap(), b"TCnnGA");
 ///
@@ -241,12 +241,12 @@ impl<'a> FmIndex<'a> {
     fn rows_of(&self, pattern: &[u8]) -> Range<u64> {
         dispatch!(self.path, |_| {
             let Some((left, entry)) = self.begin(pattern) else { return 0..0 };
-            let mut rows = self.first_rows(entry);
+            let (mut rows, symbols) = (self.first_rows(entry), self.alphabet.symbols());
             for &byte in pattern[..left].iter().rev() {
                 if rows.start >= rows.end {
                     break;
                 }
-                rows = self.bwt.narrow(self.alphabet.symbol(byte).unwrap_or(0), rows);
+                rows = self.bwt.narrow(symbols[usize::from(byte)], rows);
             }
             self.bounded(rows)
         })
@@ -285,12 +285,13 @@ impl<'a> FmIndex<'a> {
                     symbol: 0,
                 }));
             }
+            let symbols = self.alphabet.symbols();
             narrowing::in_rounds(
                 searches,
                 #[inline(always)]
                 |search| {
                     let byte = patterns[search.slot % GROUP].get(search.left).copied().unwrap_or(0);
-                    search.symbol = self.alphabet.symbol(byte).unwrap_or(0);
+                    search.symbol = symbols[usize::from(byte)];
                     self.bwt.prefetch(search.rows.start);
                     if search.rows.end - search.rows.start > FEW_ROWS {
                         self.bwt.prefetch(search.rows.end);

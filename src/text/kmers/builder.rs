@@ -31,6 +31,8 @@ const ROWS_PER_TABLE_ROW: u64 = 3;
 pub struct KmersBuilder {
     k: u32,
     is_forward: bool,
+    /// Whether some push was made with both strands, and some with one.
+    pushed: [bool; 2],
     encoding: KmerEncoding,
     budget: Budget,
     /// One of the two is used, by whether a k-mer fits a word.
@@ -45,6 +47,7 @@ impl KmersBuilder {
         Ok(Self {
             k,
             is_forward: false,
+            pushed: [false; 2],
             encoding: KmerEncoding::Fast,
             budget: Budget::default(),
             short: Sorter::new(),
@@ -52,7 +55,7 @@ impl KmersBuilder {
         })
     }
 
-    /// Whether to keep the strands apart. Choose before the first push.
+    /// Whether to keep the strands apart. Choose before the first push; a later change fails `finish`.
     #[must_use]
     pub fn forward(self, is_forward: bool) -> Self {
         Self { is_forward, ..self }
@@ -81,6 +84,7 @@ impl KmersBuilder {
 
     /// Adds the k-mers of a sequence, in either case.
     pub fn push(&mut self, sequence: impl AsRef<[u8]>) -> Result<()> {
+        self.pushed[usize::from(self.is_forward)] = true;
         let (k, top) = (self.k, 2 * (self.k - 1));
         let (mut strands, mut bases) = ([0u128; 2], 0);
         for code in sequence.as_ref().iter().map(|&letter| BASES[usize::from(letter)]) {
@@ -101,7 +105,11 @@ impl KmersBuilder {
 
     /// Completes the column.
     pub fn finish(self) -> Result<Kmers<'static>> {
-        let Self { k, is_forward, encoding, budget, short, long } = self;
+        let Self { k, is_forward, pushed, encoding, budget, short, long } = self;
+        ensure_input!(
+            !pushed[usize::from(!is_forward)],
+            "choose the strands before the first push"
+        );
         let Rows { len, sets, numbered, followers } = match k {
             ..=32 => rows::build(&short.finish(&budget)?, k, !is_forward, &budget)?,
             _ => rows::build(&long.finish(&budget)?, k, !is_forward, &budget)?,

@@ -215,6 +215,14 @@ impl Kmers<'_> {
         self.id_of(self.row_of(self.numbered_form(kmer.as_ref())?)?)
     }
 
+    /// Replaces the contents of `answers` with [`contains`](Self::contains) of each of `kmers`.
+    pub fn contains_many(&self, kmers: &[impl AsRef<[u8]>], answers: &mut Vec<bool>) {
+        let mut ids = Vec::new();
+        self.lookup_many(kmers, &mut ids);
+        answers.clear();
+        answers.extend(ids.iter().map(Option::is_some));
+    }
+
     /// Replaces the contents of `answers` with [`lookup`](Self::lookup) of each of `kmers`.
     pub fn lookup_many(&self, kmers: &[impl AsRef<[u8]>], answers: &mut Vec<Option<u64>>) {
         answers.clear();

@@ -6,6 +6,7 @@
 mod builder;
 mod check;
 mod grammar;
+mod history;
 mod monotone;
 mod packed;
 mod reader;

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::io::{self, Read, Seek, SeekFrom};
 
+use super::history::History;
 use super::{MAX_HEIGHT, Node, Slp};
 use crate::arch::{Cpu, dispatch, prefetch};
 use crate::ints::elias_fano::Found;
@@ -98,23 +99,32 @@ struct Remembered {
 
 /// The text of an [`Slp`] as a stream. A seek costs one descent, at the next read.
 ///
-/// After 64 KiB it starts to remember the expansions of short rules, in up to 4 MiB.
+/// After 64 KiB it starts to remember the expansions of rules, in up to 14 MiB.
 pub struct SlpReader<'v> {
     text: &'v Slp<'v>,
     position: u64,
     walk: Option<Walk<'v>>,
     asked: u64,
     memory: Vec<Remembered>,
+    history: History,
 }
 
 impl<'v> SlpReader<'v> {
     pub(super) fn at(text: &'v Slp<'v>, position: u64) -> Self {
-        Self { text, position, walk: None, asked: 0, memory: Vec::new() }
+        Self {
+            text,
+            position,
+            walk: None,
+            asked: 0,
+            memory: Vec::new(),
+            history: History::default(),
+        }
     }
 
     pub(super) fn move_to(&mut self, position: u64) {
         if std::mem::replace(&mut self.position, position) != position {
             self.walk = None;
+            self.history.interrupt();
         }
     }
 
@@ -132,28 +142,40 @@ impl<'v> SlpReader<'v> {
         if self.asked >= REMEMBERS_AFTER && slots > self.memory.len() as u64 {
             self.memory = vec![Remembered::default(); slots as usize];
         }
-        let (walk, memory) = (&mut self.walk, &mut self.memory[..]);
+        if self.asked >= REMEMBERS_AFTER {
+            // It forgets as it grows, so it takes large steps.
+            self.history.make_room(self.asked.saturating_mul(16).min(text.len()));
+        }
+        let (walk, memory, history) = (&mut self.walk, &mut self.memory[..], &mut self.history);
         dispatch!(text.path, |cpu| {
             let walk = match walk {
                 Some(walk) => walk,
                 none => none.insert(Walk::from(cpu, text, position)),
             };
-            expand(cpu, walk, memory, out);
+            expand(cpu, walk, (memory, history), out);
+            history.record(out);
         });
     }
 }
 
 #[inline(always)]
-fn expand(cpu: impl Cpu, walk: &mut Walk<'_>, memory: &mut [Remembered], out: &mut [u8]) {
+fn expand(
+    cpu: impl Cpu,
+    walk: &mut Walk<'_>,
+    (memory, history): (&mut [Remembered], &mut History),
+    out: &mut [u8],
+) {
     let (text, mask, mut at) = (walk.text, memory.len().wrapping_sub(1), 0);
     // Short rules that are being expanded, with where they start. Each lies within the one before.
     let (mut open, mut depth) = ([(Node::default(), 0); SHORT], 0);
     while at < out.len() {
-        let touch = |memory: &[Remembered], node: Node| {
+        let touch = |memory: &[Remembered], history: &History, node: Node| {
             text.prefetch(node);
+            history.prefetch(node);
             prefetch(memory, node.symbol & mask as u64);
         };
-        let Some(mut node) = walk.pop(cpu, (out.len() - at) as u64, |node| touch(memory, node))
+        let Some(mut node) =
+            walk.pop(cpu, (out.len() - at) as u64, |node| touch(memory, history, node))
         else {
             return out[at..].fill(0);
         };
@@ -161,6 +183,10 @@ fn expand(cpu: impl Cpu, walk: &mut Walk<'_>, memory: &mut [Remembered], out: &m
             if node.len <= 1 {
                 out[at] = node.symbol as u8;
                 at += 1;
+                break;
+            }
+            if node.len > SHORT as u64 && history.copy(node, out, at) {
+                at += node.len as usize;
                 break;
             }
             let slot = memory.get(node.symbol as usize & mask).filter(|_| node.len <= SHORT as u64);
@@ -173,7 +199,7 @@ fn expand(cpu: impl Cpu, walk: &mut Walk<'_>, memory: &mut [Remembered], out: &m
                 open[depth % SHORT] = (node, at);
                 depth = (depth + 1).min(SHORT);
             }
-            node = walk.enter(cpu, node, |node| touch(memory, node));
+            node = walk.enter(cpu, node, |node| touch(memory, history, node));
         }
         while let Some(&(node, start)) =
             open[..depth].last().filter(|(node, start)| start + node.len as usize <= at)

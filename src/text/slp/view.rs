@@ -181,6 +181,8 @@ impl<'a> Slp<'a> {
             return self.extract(position..position + 1)?.pop();
         };
         dispatch!(self.path, |cpu| {
+            // The root, and later both ends of a record, are fetched side by side.
+            self.roots.prefetch(self.ends.prefetch_lower_bound(position + 1));
             let (root, offset) =
                 self.root_ending(cpu, self.ends.lower_bound(cpu, position + 1), position);
             let mut descent = rules.descent(root, offset);
@@ -188,6 +190,7 @@ impl<'a> Slp<'a> {
                 if descent.node.len <= 1 {
                     break;
                 }
+                rules.prefetch_descent(&descent);
                 descent = rules.step(descent);
             }
             Some(descent.node.symbol as u8)

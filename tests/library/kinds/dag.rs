@@ -156,15 +156,15 @@ fn a_bubble_has_the_counts_of_its_two_paths() {
 fn cycles_and_unknown_or_repeated_nodes_are_refused_by_name() {
     let node = |predecessors: &[usize]| (b"A".to_vec(), predecessors.to_vec());
     assert_eq!(
-        build(&[node(&[2]), node(&[2, 3]), node(&[1]), node(&[])], |id| id).unwrap_err().cause(),
+        build(&[node(&[2]), node(&[2, 3]), node(&[1]), node(&[])], |id| id).unwrap_err().message(),
         "node 2 lies on a cycle"
     );
     assert_eq!(
-        build(&[node(&[7])], |id| id).unwrap_err().cause(),
+        build(&[node(&[7])], |id| id).unwrap_err().message(),
         "node 7 has an edge, and is not defined"
     );
     assert_eq!(
-        build(&[node(&[]), node(&[])], |_| 4).unwrap_err().cause(),
+        build(&[node(&[]), node(&[])], |_| 4).unwrap_err().message(),
         "node 4 is defined twice"
     );
 }

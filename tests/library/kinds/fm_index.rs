@@ -138,9 +138,16 @@ fn agree(view: &FmIndex<'_>, model: &Model, expect: Expect, stride: usize) {
     expect.queries(
         "locate",
         &patterns,
-        |it| view.locate(it),
-        |q, a| view.locate_many(q, a),
+        |it| view.locate(it).unwrap(),
+        |q, a| view.locate_many(q, a).unwrap(),
         |it| found[it].clone(),
+    );
+    expect.queries(
+        "rows",
+        &patterns,
+        |it| view.rows(it),
+        |q, a| view.rows_many(q, a),
+        |it| view.rows(it),
     );
     for pattern in patterns.into_iter().filter(|pattern| !pattern.is_empty()) {
         let rows =
@@ -210,32 +217,34 @@ proptest! {
 fn no_match_crosses_a_record_or_an_n() {
     for encoding in [Fast, Compact] {
         let (builder, records) =
-            (FmIndexBuilder::new().encoding(encoding), ["AAAC", "GTTT", "ACNNNNGT"]);
-        let view = check(of_records(builder.clone(), &records), &records);
+            (|| FmIndexBuilder::new().encoding(encoding), ["AAAC", "GTTT", "ACNNNNGT"]);
+        let view = check(of_records(builder(), &records), &records);
         assert_eq!(
             [view.count("ACGT"), view.count("N"), view.count("CNNNNG"), view.count("gt")],
             [0, 0, 0, 2]
         );
         assert_eq!(view.extract(8..16).unwrap(), b"ACNNNNGT");
         for records in [&[""][..], &["NNNN"], &["A"], &["", "N", "a", ""]] {
-            check(of_records(builder.clone(), records), records);
+            check(of_records(builder(), records), records);
         }
-        let protein = check(of_records(builder, &["MNNKV", "nkv"]), &["MNNKV", "nkv"]);
-        assert_eq!((protein.locate("NKV"), protein.count("VN")), (vec![2, 5], 0));
+        let protein = check(of_records(builder(), &["MNNKV", "nkv"]), &["MNNKV", "nkv"]);
+        assert_eq!((protein.locate("NKV").unwrap(), protein.count("VN")), (vec![2, 5], 0));
     }
 }
 
 #[test]
 fn every_byte_value_counts_and_none_is_special() {
     let text: Vec<u8> = (0..512).map(|byte| byte as u8).collect();
-    for builder in [FmIndexBuilder::new(), FmIndexBuilder::new().encoding(Compact)] {
-        let view = check(of_text(builder.clone(), &text), &[&text]);
+    for encoding in [Fast, Compact] {
+        let builder = || FmIndexBuilder::new().encoding(encoding);
+        let view = check(of_text(builder(), &text), &[&text]);
         assert!(
-            (0..=255u8).all(|byte| view.locate([byte]) == [byte.into(), 256 + u64::from(byte)])
+            (0..=255u8)
+                .all(|byte| view.locate([byte]).unwrap() == [byte.into(), 256 + u64::from(byte)])
         );
         [&[][..], &[0], &[0; 700]]
             .into_iter()
-            .for_each(|text| _ = check(of_text(builder.clone(), text), &[text]));
+            .for_each(|text| _ = check(of_text(builder(), text), &[text]));
     }
 }
 
@@ -254,11 +263,16 @@ fn a_genome_and_many_reads_agree_and_stay_small() {
 fn bad_options_and_too_little_memory_are_refused_at_once() {
     let mut small = FmIndexBuilder::new().memory(1 << 20);
     small.push(vec![0; 100_000]).unwrap();
-    assert!(small.push(vec![0; 100_000]).unwrap_err().cause().contains("needs 2 MiB of memory"));
+    assert!(small.push(vec![0; 100_000]).unwrap_err().message().contains("needs 2 MiB of memory"));
     assert!(
-        FmIndexBuilder::new().sample_rate(0).finish().unwrap_err().cause().contains("sample rate")
+        FmIndexBuilder::new()
+            .sample_rate(0)
+            .finish()
+            .unwrap_err()
+            .message()
+            .contains("sample rate")
     );
     assert!(
-        FmIndexBuilder::new().push_record("a", "A\0").unwrap_err().cause().contains("zero byte")
+        FmIndexBuilder::new().push_record("a", "A\0").unwrap_err().message().contains("zero byte")
     );
 }

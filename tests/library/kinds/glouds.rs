@@ -83,6 +83,7 @@ fn agree(view: &Glouds<'_>, Model { ids, edges, starts }: &Model, expect: Expect
         |q, a| view.in_degree_many(q, a),
         degree(1),
     );
+    let mut pairs = Vec::new();
     for (turn, &id) in asked.iter().enumerate() {
         let out = list(id, 0);
         assert!(out.is_none_or(|out| out.is_sorted_by(|a, b| a < b)));
@@ -92,14 +93,16 @@ fn agree(view: &Glouds<'_>, Model { ids, edges, starts }: &Model, expect: Expect
         for index in [0, count / 2, count.wrapping_sub(1), count] {
             let neighbor = out.and_then(|out| at(out, index));
             expect.eq(("neighbor", id, index), view.neighbor(id, index), neighbor);
-            let other = neighbor.unwrap_or(asked[turn * 7 % asked.len()]);
-            expect.eq(
-                ("has-edge", id, other),
-                view.has_edge(id, other),
-                out.zip(list(other, 0)).map(|(out, _)| out.binary_search(&other).is_ok()),
-            );
+            pairs.push((id, neighbor.unwrap_or(asked[turn * 7 % asked.len()])));
         }
     }
+    expect.queries(
+        "has-edge",
+        &pairs,
+        |(from, to)| view.has_edge(from, to),
+        |q, a| view.has_edge_many(q, a),
+        |(from, to)| list(to, 0).and(list(from, 0)).map(|out| out.binary_search(&to).is_ok()),
+    );
 }
 
 fn check(pairs: &[(u64, u64)], lone: &[u64]) -> Glouds<'static> {

@@ -100,10 +100,12 @@ fn agree(view: &Kmers<'_>, model: &Model, reads: &[Vec<u8>], expect: Expect) {
         expect.eq("screen", view.screen(read), (valid as u64, ids.iter().flatten().count() as u64));
         let asked: Vec<&[u8]> = windows.into_iter().chain([&[][..], read]).collect();
         expect.queries("lookup", &asked, |it| view.lookup(it), |q, a| view.lookup_many(q, a), id);
-        expect.eq(
+        expect.queries(
             "contains",
-            asked.iter().all(|kmer| view.contains(kmer) == id(kmer).is_some()),
-            true,
+            &asked,
+            |it| view.contains(it),
+            |q, a| view.contains_many(q, a),
+            |it| id(it).is_some(),
         );
     }
 }
@@ -205,4 +207,12 @@ fn the_bytes_depend_only_on_the_set_and_stay_small() {
             file_of(build(with(k).memory(100_000).spill_folder(folder.path()), &reads)) == bytes
         );
     }
+}
+
+#[test]
+fn the_strands_cannot_change_after_a_push() {
+    let mut builder = KmersBuilder::new(3).unwrap();
+    builder.push("GATTACA").unwrap();
+    let error = builder.forward(true).finish().unwrap_err();
+    assert!(error.message().contains("before the first push"), "{error}");
 }

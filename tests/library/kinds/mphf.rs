@@ -227,12 +227,12 @@ fn a_repeated_key_is_named_with_both_positions() {
             (error.kind(), error.first_position(), error.position()),
             (ErrorKind::InvalidInput, Some(0), Some(2))
         );
-        assert_eq!(error.cause(), r#"the key "a" is repeated"#);
+        assert_eq!(error.message(), r#"the key "a" is repeated"#);
     }
     let error = Mphf::build((0..100_000u64).chain(70_000..100_000)).unwrap_err();
     assert_eq!(error.to_string(), "items 70000 and 100000: the key 70000 is repeated");
     assert_eq!(Mphf::build(std::iter::repeat_n(7u64, 100_000)).unwrap_err().position(), Some(1));
-    assert!(Mphf::build(0..u64::MAX).unwrap_err().cause().contains("fewer than 2^32"));
+    assert!(Mphf::build(0..u64::MAX).unwrap_err().message().contains("fewer than 2^32"));
 }
 
 /// Under seed 0, XXH3 multiplies the second word of these by the first XOR its secret: by zero.

@@ -98,6 +98,6 @@ fn what_is_no_permutation_is_refused_by_name() {
     ] {
         let error = Permutation::build(values).unwrap_err();
         assert_eq!((error.kind(), error.position()), (ErrorKind::InvalidInput, Some(position)));
-        assert!(error.cause().ends_with(cause), "{error}");
+        assert!(error.message().ends_with(cause), "{error}");
     }
 }

@@ -150,12 +150,12 @@ fn agree(view: &Postings<'_>, model: &Model, queries: &[Vec<String>], expect: Ex
         };
         expect.eq(
             ("or", terms),
-            view.or(terms).collect::<Vec<_>>(),
+            view.match_any(terms).collect::<Vec<_>>(),
             scores.keys().copied().collect(),
         );
         expect.eq(
             ("and", terms),
-            view.and(terms).collect::<Vec<_>>(),
+            view.match_all(terms).collect::<Vec<_>>(),
             scores.keys().copied().filter(has_all).collect(),
         );
 
@@ -253,9 +253,7 @@ fn the_bytes_depend_on_neither_memory_nor_threads_nor_the_way_in() {
             .memory(memory)
             .spill_folder(folder.path());
         for (term, list) in model.lists.iter().rev() {
-            importer
-                .push_list(term, list.iter().map(|&(document, tf)| (document as u32, tf)))
-                .unwrap();
+            importer.push_list(term, list.iter().copied()).unwrap();
         }
         model
             .ids
@@ -267,7 +265,7 @@ fn the_bytes_depend_on_neither_memory_nor_threads_nor_the_way_in() {
     assert_eq!(folder.path().read_dir().unwrap().count(), 0);
     let mut homeless =
         PostingsBuilder::new().memory(10).spill_folder(folder.path().join("missing"));
-    assert!(homeless.push("a", "text").unwrap_err().cause().contains("temporary file"));
+    assert!(homeless.push("a", "text").unwrap_err().message().contains("temporary file"));
 }
 
 #[test]
@@ -278,7 +276,7 @@ fn shards_with_the_wholes_statistics_give_its_scores() {
         .map(|part| (part.start as u64, index(PostingsBuilder::new(), &texts[part])));
     for terms in queries(2) {
         let (mut sum, mut bm25) = (Statistics::default(), Bm25::default());
-        shards.iter().for_each(|(_, shard)| sum.add(&shard.statistics(&terms)));
+        shards.iter().for_each(|(_, shard)| sum.merge(&shard.statistics(&terms)));
         assert_eq!(sum, whole.statistics(&terms));
         let expected: Vec<_> = whole
             .top(10, &terms, &bm25)
@@ -313,20 +311,29 @@ fn bad_options_and_bad_lists_are_refused() {
         (partial, 1, "a df"),
         (Bm25::default(), 4097, "4096"),
     ] {
-        assert!(view.top(1, vec!["b"; count], &bm25).unwrap_err().cause().contains(cause));
+        assert!(view.top(1, vec!["b"; count], &bm25).unwrap_err().message().contains(cause));
     }
     for (lists, cause) in [
         (vec![vec![(1, 1), (1, 1)]], "1 comes after 1"),
         (vec![vec![(0, 0)]], "frequency 0"),
         (vec![vec![(2, 1)]], "is in document 2, and there are only 2"),
         (vec![vec![(1, 1)], vec![(0, 1)]], "several lists"),
+        (vec![vec![(1 << 32, 1)]], "fewer than 2^32 documents"),
     ] {
         let mut importer = PostingsImporter::new();
         (0..2).for_each(|_| importer.push_document("d", 1).unwrap());
         let pushed = lists.into_iter().try_for_each(|list| importer.push_list("a", list));
         let error = pushed.and_then(|()| importer.finish()).unwrap_err();
-        assert!(error.cause().contains(cause), "{error}");
+        assert!(error.message().contains(cause), "{error}");
     }
+}
+
+#[test]
+fn a_tokenizer_cannot_change_after_a_push() {
+    let mut builder = PostingsBuilder::new();
+    builder.push("a", "Text").unwrap();
+    let error = builder.tokenizer(Tokenizer::Verbatim).finish().unwrap_err();
+    assert!(error.message().contains("before the first push"), "{error}");
 }
 
 #[test]

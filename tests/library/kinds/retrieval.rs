@@ -119,5 +119,5 @@ fn repeats_are_refused_and_collisions_are_not() {
 fn pairs_that_change_between_passes_are_an_error() {
     let calls = std::cell::Cell::new(0);
     let pairs = (0..100u64).map(|key| (key, calls.replace(calls.get() + 1)));
-    assert!(Retrieval::build(pairs).unwrap_err().cause().contains("changed"));
+    assert!(Retrieval::build(pairs).unwrap_err().message().contains("changed"));
 }

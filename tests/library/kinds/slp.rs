@@ -246,7 +246,7 @@ fn no_match_crosses_a_record_even_inside_a_repeated_rule() {
     for (name, letters) in [("a", &unit[..1500]), ("b", &unit[1500..]), ("c", &unit), ("a", &[])] {
         builder.push_record(name, letters).unwrap();
     }
-    assert!(builder.push("plain").unwrap_err().cause().contains("cannot be mixed"));
+    assert!(builder.push("plain").unwrap_err().message().contains("cannot be mixed"));
     let view = stored(builder.finish().unwrap());
     assert_eq!(view.find(&unit[1480..1520]), Some(4480));
     agree(&view, &decode(&Section::first(&file_of(&view))), Expect::Right, 3);
@@ -269,6 +269,26 @@ fn cycles_dangling_rules_and_wrong_lengths_are_named() {
         raw::reseal(&mut changed);
         let error =
             File::from_bytes(&changed).unwrap().validate(Check::Full).into_result().unwrap_err();
-        assert!(error.cause().contains(cause), "{error}");
+        assert!(error.message().contains(cause), "{error}");
+    }
+}
+
+#[test]
+fn a_reader_that_copies_repeats_is_right_for_any_sizes_of_reads_and_after_seeks() {
+    let text = versions(5, (4, 60_000), 8, 40);
+    let (view, mut random) = (Slp::build(&text).unwrap(), random(6));
+    for (most, seeks_in) in [(50, 999), (3000, 20), (200_000, 2)] {
+        let (mut reader, mut position, mut read) = (view.reader(), 0, 0);
+        // Several times the text, so that what it remembers is overwritten.
+        while read < 4 * text.len() {
+            if position == text.len() || random.random_range(0..seeks_in) == 0 {
+                position = random.random_range(0..text.len());
+                reader.seek(SeekFrom::Start(position as u64)).unwrap();
+            }
+            let mut bytes = vec![0; random.random_range(1..most).min(text.len() - position)];
+            reader.read_exact(&mut bytes).unwrap();
+            assert!(bytes == text[position..][..bytes.len()], "at {position}");
+            (position, read) = (position + bytes.len(), read + bytes.len());
+        }
     }
 }

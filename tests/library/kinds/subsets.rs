@@ -137,8 +137,8 @@ fn no_sets_and_only_empty_or_full_ones_work() {
 #[test]
 fn too_many_symbols_are_refused_with_the_remedy() {
     assert!(
-        build(Split, &["ACGTN"]).unwrap_err().cause().ends_with("there are 5; concat holds any")
+        build(Split, &["ACGTN"]).unwrap_err().message().ends_with("there are 5; concat holds any")
     );
-    assert!(build(Matrix, &["abcdefghijklmnopq"]).unwrap_err().cause().contains("up to 16"));
+    assert!(build(Matrix, &["abcdefghijklmnopq"]).unwrap_err().message().contains("up to 16"));
     assert_eq!(Subsets::build(["abcdefghi"]).unwrap().encoding(), Concat);
 }

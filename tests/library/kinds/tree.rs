@@ -89,12 +89,10 @@ fn agree(view: &Tree<'_>, model: &Model, expect: Expect, most: usize) {
             view.children(id).map(Vec::from_iter).as_deref(),
             sizes.get(&id).map(|_| below(Some(id))),
         );
-        expect.eq(
-            ("depth and size", id),
-            (view.depth(id), view.size(id)),
-            ((path(id).len() as u64).checked_sub(1), sizes.get(&id).copied()),
-        );
     }
+    let (depth, size) = (|id| (path(id).len() as u64).checked_sub(1), |id| sizes.get(&id).copied());
+    expect.queries("depth", &asked, |id| view.depth(id), |q, a| view.depth_many(q, a), depth);
+    expect.queries("size", &asked, |id| view.size(id), |q, a| view.size_many(q, a), size);
     let partners = |(turn, &id): (usize, &u64)| {
         [turn, turn + 1, turn * 7].map(|other| (id, asked[other % asked.len()]))
     };
@@ -103,13 +101,13 @@ fn agree(view: &Tree<'_>, model: &Model, expect: Expect, most: usize) {
         path(a).into_iter().zip(path(b)).take_while(|(a, b)| a == b).last().map(|pair| pair.0)
     };
     expect.queries("lca", &pairs, |(a, b)| view.lca(a, b), |q, a| view.lca_many(q, a), lca);
-    for (a, b) in pairs {
-        expect.eq(
-            ("is-ancestor", a, b),
-            view.is_ancestor(a, b),
-            sizes.get(&a).and(sizes.get(&b)).map(|_| lca((a, b)) == Some(a)),
-        );
-    }
+    expect.queries(
+        "is-ancestor",
+        &pairs,
+        |(a, b)| view.is_ancestor(a, b),
+        |q, a| view.is_ancestor_many(q, a),
+        |(a, b)| size(a).and(size(b)).map(|_| lca((a, b)) == Some(a)),
+    );
 }
 
 fn check(pairs: &[(u64, u64)], lone: &[u64], most: usize) -> Tree<'static> {
@@ -169,6 +167,6 @@ fn a_second_parent_or_a_cycle_is_refused_by_name() {
         (&[(0, 1), (8, 2), (7, 8), (8, 9), (9, 7)], "node 8 is its own ancestor"),
         (&[(4, 4)], "node 4 is its own ancestor"),
     ] {
-        assert_eq!(Tree::build(edges_of(pairs, &[])).unwrap_err().cause(), cause);
+        assert_eq!(Tree::build(edges_of(pairs, &[])).unwrap_err().message(), cause);
     }
 }

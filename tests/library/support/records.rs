@@ -53,7 +53,11 @@ pub fn agree(view: &Records<'_>, records: &[Record], expect: Expect) {
         let name = record.map_or(&b"absent"[..], Record::name);
         let named: Vec<u64> =
             (0..).zip(records).filter(|it| it.1.name() == name).map(|it| it.0).collect();
-        expect.eq(("find", name), view.find(name).ok(), (named.len() == 1).then(|| named[0]));
+        expect.eq(
+            ("find", name),
+            view.find(name).ok(),
+            (named.len() < 2).then(|| named.first().copied()),
+        );
         expect.eq(
             ("repeated", name),
             view.repeated_names().filter(|&it| it == name).count(),

@@ -171,3 +171,14 @@ pub fn gcide_entries() -> Option<Vec<Vec<u8>>> {
 pub fn scramble(value: u64) -> u64 {
     value.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 20
 }
+
+/// What `make` leaves allocated, with the allocator's own overhead.
+pub fn allocated<T>(make: impl FnOnce() -> T) -> (T, u64) {
+    let in_use = || {
+        // SAFETY: it takes no argument, and only reads glibc's statistics.
+        let statistics = unsafe { libc::mallinfo2() };
+        (statistics.uordblks + statistics.hblkhd) as u64
+    };
+    let (before, made) = (in_use(), make());
+    (made, in_use() - before)
+}

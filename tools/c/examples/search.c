@@ -18,7 +18,7 @@ int main(int argc, char **argv) {
     sfmt_hit hits[K];
     size_t term_count = 0, hit_count = 0;
 
-    sfmt_status status = sfmt_file_open(argv[1], false, &file);
+    sfmt_status status = sfmt_file_open(argv[1], 0, &file);
     if (!status) status = sfmt_column_open(file, "postings", &index);
     if (!status) status = sfmt_column_part(index, "ids", &ids);
     if (!status) status = sfmt_ask(index, "tokenize", NULL, 0, &query, 1, &words);

@@ -13,8 +13,24 @@
 #include <stddef.h>
 #include <stdint.h>
 
-// How a call ended. From 2 on it is an error, and `sfmt_last_error` has the message.
-typedef enum sfmt_status {
+// The usual options of ranking, to initialise an `sfmt_bm25` with.
+#define SFMT_BM25_DEFAULT {1.2, 0.75, NULL, 0, 0, {0, 0, 0}}
+
+// Reads the whole file, as suits a network file system.
+#define SFMT_OPEN_IN_MEMORY 1
+
+// Maps it without reading ahead, for a few queries on a large, cold file.
+#define SFMT_OPEN_SPARSE 2
+
+// Stops after the checksums.
+#define SFMT_VALIDATE_QUICK 1
+
+// How a call ended. From 2 on it is an error, and `sfmt_last_error` has the message. Later versions may add errors.
+enum sfmt_status
+#if defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+  : uint32_t
+#endif // defined(__cplusplus) || __STDC_VERSION__ >= 202311L
+ {
   // Done.
   SFMT_STATUS_OK = 0,
   // The query is past the end, or its key is absent.
@@ -31,7 +47,14 @@ typedef enum sfmt_status {
   SFMT_STATUS_WRONG_USE = 6,
   // A fault of the library itself.
   SFMT_STATUS_INTERNAL = 7,
-} sfmt_status;
+};
+#ifndef __cplusplus
+#if __STDC_VERSION__ >= 202311L
+typedef enum sfmt_status sfmt_status;
+#else
+typedef uint32_t sfmt_status;
+#endif // __STDC_VERSION__ >= 202311L
+#endif // __cplusplus
 
 // An open column. It keeps the file's bytes alive, so the file may be closed first.
 typedef struct sfmt_column sfmt_column;
@@ -54,6 +77,10 @@ typedef struct sfmt_column_info {
   uint64_t len;
   // The bytes of its data.
   uint64_t bytes;
+  // The version of its layout.
+  uint64_t layout_version;
+  // Room for later fields.
+  uint64_t reserved[5];
 } sfmt_column_info;
 
 // Any bytes. They need not end with a zero.
@@ -77,7 +104,7 @@ typedef struct sfmt_reply {
   size_t size;
 } sfmt_reply;
 
-// The options of ranking.
+// The options of ranking. Start from `SFMT_BM25_DEFAULT`.
 typedef struct sfmt_bm25 {
   // From 0 to 1000; usually 1.2.
   double k1;
@@ -89,6 +116,8 @@ typedef struct sfmt_bm25 {
   uint64_t documents;
   // With `df`, the sum of their lengths.
   uint64_t tokens;
+  // Room for later options. It must be zeros.
+  uint64_t reserved[3];
 } sfmt_bm25;
 
 // A document among the best.
@@ -110,60 +139,58 @@ const char *sfmt_last_error(void);
 const char *sfmt_version(void);
 
 // Opens a cursor on the first value of list number `index` of a lists column.
-enum sfmt_status sfmt_cursor_of_list(const struct sfmt_column *lists,
-                                     uint64_t index,
-                                     struct sfmt_cursor **cursor);
+sfmt_status sfmt_cursor_of_list(const struct sfmt_column *lists,
+                                uint64_t index,
+                                struct sfmt_cursor **cursor);
 
 // Opens a cursor on the first document that has a term of `size` bytes. For an unknown term, it has ended.
-enum sfmt_status sfmt_cursor_of_term(const struct sfmt_column *postings,
-                                     const char *term,
-                                     size_t size,
-                                     struct sfmt_cursor **cursor);
+sfmt_status sfmt_cursor_of_term(const struct sfmt_column *postings,
+                                const char *term,
+                                size_t size,
+                                struct sfmt_cursor **cursor);
 
 // Moves to the next value, and gives it. Once the cursor has ended there is no answer.
-enum sfmt_status sfmt_cursor_advance(struct sfmt_cursor *cursor, uint64_t *value);
+sfmt_status sfmt_cursor_advance(struct sfmt_cursor *cursor, uint64_t *value);
 
 // Moves to the first value from here on that is at least `target`, and gives it. So 0 gives the
 // value that the cursor is on.
-enum sfmt_status sfmt_cursor_seek(struct sfmt_cursor *cursor, uint64_t target, uint64_t *value);
+sfmt_status sfmt_cursor_seek(struct sfmt_cursor *cursor, uint64_t target, uint64_t *value);
 
 // Moves past the values that `sfmt_cursor_block` gives, and gives the next.
-enum sfmt_status sfmt_cursor_advance_block(struct sfmt_cursor *cursor, uint64_t *value);
+sfmt_status sfmt_cursor_advance_block(struct sfmt_cursor *cursor, uint64_t *value);
 
 // The value that the cursor is on and the rest of its block. They are valid until it moves.
-enum sfmt_status sfmt_cursor_block(const struct sfmt_cursor *cursor,
-                                   const uint64_t **values,
-                                   size_t *count);
+sfmt_status sfmt_cursor_block(const struct sfmt_cursor *cursor,
+                              const uint64_t **values,
+                              size_t *count);
 
 // Closes a cursor, or does nothing if it is null.
 void sfmt_cursor_close(struct sfmt_cursor *cursor);
 
-// Maps a file, in constant time. With `in_memory` it is read instead, as suits a network file system.
-enum sfmt_status sfmt_file_open(const char *path,
-                                bool in_memory,
-                                struct sfmt_file **file);
+// Maps a file, in constant time. `flags` is 0, or one of `SFMT_OPEN_*`.
+sfmt_status sfmt_file_open(const char *path, uint32_t flags, struct sfmt_file **file);
 
 // Closes a file, or does nothing if it is null.
 void sfmt_file_close(struct sfmt_file *file);
 
-// Checks the checksums and, unless `quick`, every kind's invariants. The message names the first fault.
-enum sfmt_status sfmt_file_validate(const struct sfmt_file *file,
-                                    bool quick);
+// Checks the checksums and every kind's invariants. `flags` is 0 or `SFMT_VALIDATE_QUICK`.
+// The message names the first fault.
+sfmt_status sfmt_file_validate(const struct sfmt_file *file, uint32_t flags);
 
 // Describes column number `index`, in the order of their names. Past the last there is no answer.
-enum sfmt_status sfmt_file_list(const struct sfmt_file *file,
-                                size_t index,
-                                struct sfmt_column_info *info);
+sfmt_status sfmt_file_list(const struct sfmt_file *file,
+                           size_t index,
+                           struct sfmt_column_info *info);
 
 // Opens a column of any kind, in constant time.
-enum sfmt_status sfmt_column_open(const struct sfmt_file *file,
-                                  const char *name,
-                                  struct sfmt_column **column);
+sfmt_status sfmt_column_open(const struct sfmt_file *file,
+                             const char *name,
+                             struct sfmt_column **column);
 
 // Opens a column within another: "ids", "terms" or "lists" of postings, or "names" of a graph.
-enum sfmt_status sfmt_column_part(const struct sfmt_column *column,
-                                  const char *name,
-                                  struct sfmt_column **part);
+sfmt_status sfmt_column_part(const struct sfmt_column *column,
+                             const char *name,
+                             struct sfmt_column **part);
 
 // The number of items, or 0 if the column is null.
 uint64_t sfmt_column_len(const struct sfmt_column *column);
@@ -172,72 +199,72 @@ uint64_t sfmt_column_len(const struct sfmt_column *column);
 void sfmt_column_close(struct sfmt_column *column);
 
 // Answers an operation of one number, such as "rank1".
-enum sfmt_status sfmt_number(const struct sfmt_column *column,
-                             const char *operation,
-                             uint64_t number,
-                             uint64_t *value);
+sfmt_status sfmt_number(const struct sfmt_column *column,
+                        const char *operation,
+                        uint64_t number,
+                        uint64_t *value);
 
-// Answers `count` such queries, and overlaps their cache misses. Where one has no answer, its
+// Answers `count` such queries, and overlaps their cache misses where it can. Where one has no answer, its
 // place in `found` is false and that in `values` 0.
-enum sfmt_status sfmt_number_many(const struct sfmt_column *column,
-                                  const char *operation,
-                                  const uint64_t *numbers,
-                                  size_t count,
-                                  uint64_t *values,
-                                  bool *found);
+sfmt_status sfmt_number_many(const struct sfmt_column *column,
+                             const char *operation,
+                             const uint64_t *numbers,
+                             size_t count,
+                             uint64_t *values,
+                             bool *found);
 
 // Answers an operation of two numbers, such as "rank" of a symbol and a position.
-enum sfmt_status sfmt_pair(const struct sfmt_column *column,
-                           const char *operation,
-                           uint64_t first,
-                           uint64_t second,
-                           uint64_t *value);
+sfmt_status sfmt_pair(const struct sfmt_column *column,
+                      const char *operation,
+                      uint64_t first,
+                      uint64_t second,
+                      uint64_t *value);
 
 // Answers `count` such queries, as `sfmt_number_many` does.
-enum sfmt_status sfmt_pair_many(const struct sfmt_column *column,
-                                const char *operation,
-                                const uint64_t *firsts,
-                                const uint64_t *seconds,
-                                size_t count,
-                                uint64_t *values,
-                                bool *found);
+sfmt_status sfmt_pair_many(const struct sfmt_column *column,
+                           const char *operation,
+                           const uint64_t *firsts,
+                           const uint64_t *seconds,
+                           size_t count,
+                           uint64_t *values,
+                           bool *found);
 
 // Answers an operation of one key or pattern of `size` bytes, such as "hash" or "count".
-enum sfmt_status sfmt_key(const struct sfmt_column *column,
-                          const char *operation,
-                          const char *key,
-                          size_t size,
-                          uint64_t *value);
+sfmt_status sfmt_key(const struct sfmt_column *column,
+                     const char *operation,
+                     const char *key,
+                     size_t size,
+                     uint64_t *value);
 
 // Answers `count` such queries, as `sfmt_number_many` does.
-enum sfmt_status sfmt_key_many(const struct sfmt_column *column,
-                               const char *operation,
-                               const struct sfmt_text *keys,
-                               size_t count,
-                               uint64_t *values,
-                               bool *found);
+sfmt_status sfmt_key_many(const struct sfmt_column *column,
+                          const char *operation,
+                          const struct sfmt_text *keys,
+                          size_t count,
+                          uint64_t *values,
+                          bool *found);
 
 // Answers any other operation, such as "locate". Give the reply to `sfmt_reply_free`.
-enum sfmt_status sfmt_ask(const struct sfmt_column *column,
-                          const char *operation,
-                          const uint64_t *numbers,
-                          size_t number_count,
-                          const struct sfmt_text *words,
-                          size_t word_count,
-                          struct sfmt_reply *reply);
+sfmt_status sfmt_ask(const struct sfmt_column *column,
+                     const char *operation,
+                     const uint64_t *numbers,
+                     size_t number_count,
+                     const struct sfmt_text *words,
+                     size_t word_count,
+                     struct sfmt_reply *reply);
 
 // Frees a reply as `sfmt_ask` gave it, and sets it to zeros. It does nothing to one of zeros.
 void sfmt_reply_free(struct sfmt_reply *reply);
 
 // Writes the best `k` documents for the terms to `hits`, which has room for `k`, best first, and
 // their number to `count`. `options` may be null, for the usual ones.
-enum sfmt_status sfmt_top(const struct sfmt_column *postings,
-                          const struct sfmt_text *terms,
-                          size_t term_count,
-                          const struct sfmt_bm25 *options,
-                          size_t k,
-                          struct sfmt_hit *hits,
-                          size_t *count);
+sfmt_status sfmt_top(const struct sfmt_column *postings,
+                     const struct sfmt_text *terms,
+                     size_t term_count,
+                     const struct sfmt_bm25 *options,
+                     size_t k,
+                     struct sfmt_hit *hits,
+                     size_t *count);
 
 #ifdef __cplusplus
 }  // extern "C"

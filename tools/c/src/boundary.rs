@@ -8,8 +8,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use sfmt::ErrorKind;
 use sfmt_any::Error;
 
-/// How a call ended. From 2 on it is an error, and `sfmt_last_error` has the message.
-#[repr(C)]
+/// How a call ended. From 2 on it is an error, and `sfmt_last_error` has the message. Later versions may add errors.
+#[repr(u32)]
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Status {
     /// Done.
@@ -101,6 +101,11 @@ fn status_of(error: &Error) -> Status {
 
 pub(crate) fn given<T>(pointer: Option<T>) -> sfmt_any::Result<T> {
     pointer.ok_or_else(|| Error::WrongUse("a pointer is null".to_owned()))
+}
+
+/// Refuses what only a later version could mean.
+pub(crate) fn unknown<T>(what: &str) -> sfmt_any::Result<T> {
+    Err(Error::WrongUse(format!("this version does not know these {what}")))
 }
 
 /// Writes `value`, if there is one.

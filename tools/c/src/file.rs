@@ -7,7 +7,14 @@ use std::path::Path;
 use sfmt::{Access, Check};
 use sfmt_any::AnyColumn;
 
-use crate::boundary::{self, Status, given, guarded, put};
+use crate::boundary::{self, Status, given, guarded, put, unknown};
+
+/// Reads the whole file, as suits a network file system.
+pub const SFMT_OPEN_IN_MEMORY: u32 = 1;
+/// Maps it without reading ahead, for a few queries on a large, cold file.
+pub const SFMT_OPEN_SPARSE: u32 = 2;
+/// Stops after the checksums.
+pub const SFMT_VALIDATE_QUICK: u32 = 1;
 
 /// An open file.
 pub struct File(sfmt::File<'static>);
@@ -28,6 +35,10 @@ pub struct ColumnInfo {
     pub len: u64,
     /// The bytes of its data.
     pub bytes: u64,
+    /// The version of its layout.
+    pub layout_version: u64,
+    /// Room for later fields.
+    pub reserved: [u64; 5],
 }
 
 fn terminated<const N: usize>(text: &str) -> [c_char; N] {
@@ -35,11 +46,11 @@ fn terminated<const N: usize>(text: &str) -> [c_char; N] {
     [(); N].map(|()| bytes.next().unwrap_or(0) as c_char)
 }
 
-/// Maps a file, in constant time. With `in_memory` it is read instead, as suits a network file system.
+/// Maps a file, in constant time. `flags` is 0, or one of `SFMT_OPEN_*`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sfmt_file_open(
     path: *const c_char,
-    in_memory: bool,
+    flags: u32,
     file: Option<&mut MaybeUninit<Box<File>>>,
 ) -> Status {
     guarded(|| {
@@ -50,10 +61,13 @@ pub unsafe extern "C" fn sfmt_file_open(
         // SAFETY: the header's contract.
         #[cfg(not(unix))]
         let path = unsafe { boundary::name(path) }?;
-        let opened = sfmt::File::open_with(
-            Path::new(path),
-            if in_memory { Access::InMemory } else { Access::Mapped },
-        )?;
+        let access = match flags {
+            0 => Access::Mapped,
+            SFMT_OPEN_IN_MEMORY => Access::InMemory,
+            SFMT_OPEN_SPARSE => Access::Sparse,
+            _ => return unknown("flags"),
+        };
+        let opened = sfmt::File::open_with(Path::new(path), access)?;
         put(file, Some(Box::new(File(opened))))
     })
 }
@@ -64,16 +78,17 @@ pub extern "C" fn sfmt_file_close(file: Option<Box<File>>) {
     drop(file);
 }
 
-/// Checks the checksums and, unless `quick`, every kind's invariants. The message names the first fault.
+/// Checks the checksums and every kind's invariants. `flags` is 0 or `SFMT_VALIDATE_QUICK`.
+/// The message names the first fault.
 #[unsafe(no_mangle)]
-pub extern "C" fn sfmt_file_validate(file: Option<&File>, quick: bool) -> Status {
+pub extern "C" fn sfmt_file_validate(file: Option<&File>, flags: u32) -> Status {
     guarded(|| {
-        Ok(Some(
-            given(file)?
-                .0
-                .validate(if quick { Check::Quick } else { Check::Full })
-                .into_result()?,
-        ))
+        let check = match flags {
+            0 => Check::Full,
+            SFMT_VALIDATE_QUICK => Check::Quick,
+            _ => return unknown("flags"),
+        };
+        Ok(Some(given(file)?.0.validate(check).into_result()?))
     })
 }
 
@@ -91,7 +106,11 @@ pub extern "C" fn sfmt_file_list(
         let root = column.describe()?;
         let (name, kind, encoding) =
             (terminated(column.name()), terminated(&root.kind), terminated(&root.encoding));
-        put(info, Some(ColumnInfo { name, kind, encoding, len: root.len, bytes: root.bytes }))
+        let (len, bytes, layout_version) = (root.len, root.bytes, root.layout_version.into());
+        put(
+            info,
+            Some(ColumnInfo { name, kind, encoding, len, bytes, layout_version, reserved: [0; 5] }),
+        )
     })
 }
 

@@ -54,7 +54,7 @@ pub unsafe extern "C" fn sfmt_number(
     guarded(|| put(value, given(column)?.0.number(unsafe { name(operation) }?, number)?))
 }
 
-/// Answers `count` such queries, and overlaps their cache misses. Where one has no answer, its
+/// Answers `count` such queries, and overlaps their cache misses where it can. Where one has no answer, its
 /// place in `found` is false and that in `values` 0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn sfmt_number_many(

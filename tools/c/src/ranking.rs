@@ -4,10 +4,10 @@ use std::mem::MaybeUninit;
 
 use sfmt::Postings;
 
-use crate::boundary::{Status, Text, array, given, guarded, put, texts, zeroed};
+use crate::boundary::{Status, Text, array, given, guarded, put, texts, unknown, zeroed};
 use crate::file::Column;
 
-/// The options of ranking.
+/// The options of ranking. Start from `SFMT_BM25_DEFAULT`.
 #[repr(C)]
 pub struct Bm25 {
     /// From 0 to 1000; usually 1.2.
@@ -20,6 +20,8 @@ pub struct Bm25 {
     pub documents: u64,
     /// With `df`, the sum of their lengths.
     pub tokens: u64,
+    /// Room for later options. It must be zeros.
+    pub reserved: [u64; 3],
 }
 
 /// A document among the best.
@@ -49,6 +51,9 @@ pub unsafe extern "C" fn sfmt_top(
         let terms = unsafe { texts(terms, term_count) }?;
         let mut bm25 = sfmt::Bm25::default();
         if let Some(options) = options {
+            if options.reserved != [0; 3] {
+                return unknown("options");
+            }
             (bm25.k1, bm25.b) = (options.k1, options.b);
             if !options.df.is_null() {
                 let whole = bm25.statistics.insert(Default::default());

@@ -87,7 +87,7 @@ static void queries(void) {
     use("lists");
     assert(pair("next", 0, 4) == 6 && replies("and", 2, 0, 1, NULL, "3 600"));
     use("postings");
-    assert(key("df", "select") == 2 && replies("postings", 0, 0, 0, "select", "0 1 1 3"));
+    assert(key("df", "select") == 2 && replies("frequencies", 0, 0, 0, "select", "0 1 1 3"));
     use("slp");
     assert(pair("lce", 0, 7) == 4 && replies("extract", 2, 4, 7, NULL, "cad"));
     use("fm-index");
@@ -142,26 +142,33 @@ static void cursors_outlive_their_column(void) {
 static void a_shard_scores_by_the_statistics_it_is_given(void) {
     sfmt_text term = {"select", 6};
     uint64_t df = 2;
-    sfmt_bm25 whole = {1.2, 0.75, &df, 3, 7};
+    sfmt_bm25 whole = SFMT_BM25_DEFAULT;
     sfmt_hit own[5], given[5];
     size_t count;
     use("postings");
+    whole.df = &df;
+    whole.documents = 3;
+    whole.tokens = 7;
     assert(!sfmt_top(column, &term, 1, NULL, 5, own, &count) && count == 2 && own[0].document == 1);
     assert(!sfmt_top(column, &term, 1, &whole, 5, given, &count) && given[0].score == own[0].score);
     whole.documents = 300;
     assert(!sfmt_top(column, &term, 1, &whole, 5, given, &count) && given[0].score != own[0].score);
     whole.b = 2;
     FAILS(sfmt_top(column, &term, 1, &whole, 5, given, &count), SFMT_STATUS_WRONG_USE, "b must be");
+    whole.reserved[2] = 1;
+    FAILS(sfmt_top(column, &term, 1, &whole, 5, given, &count), SFMT_STATUS_WRONG_USE, "these options");
 }
 
 static void errors(void) {
     sfmt_file *other;
     sfmt_reply reply;
-    FAILS(sfmt_file_open("absent.sfmt", false, &other), SFMT_STATUS_IO, "No such file");
-    FAILS(sfmt_file_open("cut.sfmt", false, &other), SFMT_STATUS_DAMAGED, "cut short");
-    OK(sfmt_file_open("changed.sfmt", true, &other));
-    FAILS(sfmt_file_validate(other, true), SFMT_STATUS_DAMAGED, "checksum");
+    FAILS(sfmt_file_open("absent.sfmt", 0, &other), SFMT_STATUS_IO, "No such file");
+    FAILS(sfmt_file_open("cut.sfmt", SFMT_OPEN_SPARSE, &other), SFMT_STATUS_DAMAGED, "cut short");
+    OK(sfmt_file_open("changed.sfmt", SFMT_OPEN_IN_MEMORY, &other));
+    FAILS(sfmt_file_validate(other, SFMT_VALIDATE_QUICK), SFMT_STATUS_DAMAGED, "checksum");
+    FAILS(sfmt_file_validate(other, 2), SFMT_STATUS_WRONG_USE, "these flags");
     sfmt_file_close(other);
+    FAILS(sfmt_file_open("all.sfmt", 4, &other), SFMT_STATUS_WRONG_USE, "these flags");
     FAILS(sfmt_column_open(file, "absent", &column), SFMT_STATUS_NO_SUCH_COLUMN, "absent");
     use("wavelet");
     NONE(sfmt_number(column, "get", 3, &value));
@@ -176,10 +183,10 @@ static void errors(void) {
 int main(void) {
     sfmt_column_info info;
     size_t columns = 0;
-    OK(sfmt_file_open("all.sfmt", false, &file));
-    OK(sfmt_file_validate(file, false));
+    OK(sfmt_file_open("all.sfmt", 0, &file));
+    OK(sfmt_file_validate(file, 0));
     for (; !sfmt_file_list(file, columns, &info); columns++) assert(!strcmp(info.name, info.kind) && info.len > 0);
-    assert(columns == 20 && !strcmp(info.name, "wavelet"));
+    assert(columns == 20 && !strcmp(info.name, "wavelet") && info.layout_version == 1);
 
     queries();
     a_long_batch_marks_what_has_no_answer();

@@ -36,12 +36,18 @@ impl Status {
 #[derive(Debug)]
 pub struct Failure {
     pub status: Status,
+    /// Whether the bad data is an sfmt file.
+    pub is_damage: bool,
     message: Option<String>,
 }
 
 impl Failure {
     pub fn new(status: Status, message: impl Display) -> Self {
-        Self { status, message: (status != Status::Done).then(|| message.to_string()) }
+        Self {
+            status,
+            is_damage: false,
+            message: (status != Status::Done).then(|| message.to_string()),
+        }
     }
 
     pub fn bad_data(message: impl Display) -> Self {
@@ -58,7 +64,7 @@ impl Failure {
 
     /// For failures whose messages are already out.
     pub fn silent(status: Status) -> Self {
-        Self { status, message: None }
+        Self { status, is_damage: false, message: None }
     }
 
     pub fn writing_output(error: io::Error) -> Self {
@@ -89,10 +95,12 @@ fn is_closed_pipe(error: &io::Error) -> bool {
 
 impl From<sfmt::Error> for Failure {
     fn from(error: sfmt::Error) -> Self {
+        let status = Status::of(&error);
+        let is_damage = status == Status::BadData && error.kind() != ErrorKind::InvalidInput;
         match error.position() {
             // The command says where in the input file that item stands.
-            Some(_) => Self::new(Status::of(&error), error.cause()),
-            None => Self::new(Status::of(&error), error),
+            Some(_) => Self::new(status, error.message()),
+            None => Self { is_damage, ..Self::new(status, error) },
         }
     }
 }
@@ -120,7 +128,7 @@ pub fn located<T>(
     at: impl FnOnce(&str) -> sfmt_formats::Error,
 ) -> Result<T> {
     result.map_err(|error| match error.position() {
-        Some(_) => at(error.cause()).into(),
+        Some(_) => at(error.message()).into(),
         None => error.into(),
     })
 }

@@ -57,7 +57,7 @@ impl OpenFile {
         };
         match found {
             Err(error) if error.kind() == sfmt::ErrorKind::NoSuchColumn => {
-                Err(self.choose_among(error.cause()))
+                Err(self.choose_among(error.message()))
             }
             found => found.in_file(&self.name),
         }

@@ -28,10 +28,10 @@ pub fn run_command(words: Vec<OsString>) -> u8 {
     run(Cli::from_command_line(words)).map_or_else(|failure| failure.report(), |()| 0)
 }
 
-/// Runs `sfmt build` with these arguments and prints nothing. It returns its notes, and its exit
-/// status and message if it fails.
+/// Runs `sfmt build` with these arguments and prints nothing. It returns its notes and, if it fails,
+/// its exit status, whether an sfmt file is damaged, and its message.
 #[doc(hidden)]
-pub fn build(arguments: Vec<OsString>) -> (Vec<String>, Option<(u8, String)>) {
+pub fn build(arguments: Vec<OsString>) -> (Vec<String>, Option<(u8, bool, String)>) {
     let (outcome, notes) = terminal::collecting_notes(|| {
         let words = ["sfmt".into(), "build".into()].into_iter().chain(arguments);
         let first_paragraph = |error: clap::Error| {
@@ -47,7 +47,12 @@ pub fn build(arguments: Vec<OsString>) -> (Vec<String>, Option<(u8, String)>) {
             ..Cli::try_parse_from(words).map_err(first_paragraph).map_err(Failure::usage)?
         })
     });
-    (notes, outcome.err().map(|failure| (failure.status as u8, failure.message().to_owned())))
+    (
+        notes,
+        outcome
+            .err()
+            .map(|failure| (failure.status as u8, failure.is_damage, failure.message().to_owned())),
+    )
 }
 
 fn run(cli: Cli) -> Result<()> {

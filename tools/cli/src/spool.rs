@@ -135,7 +135,7 @@ impl Spool {
                 };
                 Failure::bad_data(format_args!(
                     "{name}: {place}: {}; it first stands at {before}{other}",
-                    error.cause()
+                    error.message()
                 ))
             }
             None => error.into(),

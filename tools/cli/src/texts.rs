@@ -106,8 +106,10 @@ impl<F: FnMut(Range<u64>) -> Vec<u8>> Text<'_, F> {
         name: Option<&[u8]>,
         numbers: &[u64],
     ) -> std::result::Result<Range<u64>, String> {
-        let record = |name: &[u8]| {
-            self.records.find(name).map(|record| self.records.range(record).unwrap_or(0..0))
+        let record = |name: &[u8]| match self.records.find(name) {
+            Ok(Some(record)) => Ok(self.records.range(record).unwrap_or(0..0)),
+            Ok(None) => Err(format!("no record is named {:?}", String::from_utf8_lossy(name))),
+            Err(error) => Err(error.to_string()),
         };
         let (whole, part) = match (name, numbers) {
             (None, &[start, end]) => (Ok(0..self.len), Some((start, Some(end)))),
@@ -118,7 +120,7 @@ impl<F: FnMut(Range<u64>) -> Vec<u8>> Text<'_, F> {
                 (whole, _) => (whole, None),
             },
         };
-        let whole = whole.map_err(|error| error.to_string())?;
+        let whole = whole?;
         let len = whole.end.saturating_sub(whole.start);
         match part.map_or((0, len), |(start, end)| (start, end.unwrap_or(len))) {
             (start, end) if start <= end && end <= len => {

@@ -26,7 +26,8 @@ class Column:
     """A column of any kind. It is immutable, and keeps its file's mapping alive.
 
     A query with no answer gives None. A batch (`..._many`) takes arrays or iterables, releases the GIL and returns an
-    array. If one of its queries has no answer, it raises LookupError, or puts `default` there if that is given.
+    array, or a list of texts or arrays. If one of its queries has no answer, it raises LookupError, or
+    puts `default` in its array.
     """
 
     kind: ClassVar[str]

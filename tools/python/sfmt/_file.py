@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from . import _native
 from ._column import Column, wrap
-from ._errors import Error, UnsupportedError
+from ._errors import DamagedError, Error, UnsupportedError
 from ._values import Path
 
 _Kind = TypeVar("_Kind", bound=Column)
@@ -144,7 +144,8 @@ def build(kind: str, inputs: Path | Iterable[Path], output: Path, *, name: str |
     for note in notes:
         warnings.warn(note, stacklevel=2)
     if failure is not None:
-        raise _EXCEPTIONS.get(failure[0], ValueError)(failure[1])
+        status, is_damage, message = failure
+        raise (DamagedError if is_damage else _EXCEPTIONS.get(status, ValueError))(message)
     return File(output)[name or kind]
 
 

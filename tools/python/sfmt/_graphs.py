@@ -143,6 +143,9 @@ class Tree(_Nodes):
     def depth_many(self, nodes: Iterable[Node] | Integers, *, default: int | None = None) -> Numbers:
         return self._numbers("depth", self._ids(nodes), default)
 
+    def size_many(self, nodes: Iterable[Node] | Integers, *, default: int | None = None) -> Numbers:
+        return self._numbers("size", self._ids(nodes), default)
+
     def lca_many(
         self, firsts: Iterable[Node] | Integers, seconds: Iterable[Node] | Integers, *, default: int | None = None
     ) -> Numbers:

@@ -39,6 +39,12 @@ class Dictionary(TextColumn):
     def id(self, key: Text) -> int | None:
         return self._native.key("id", key)
 
+    def key(self, id: int) -> str | None:
+        return None if id >= len(self) else self.get_many([id])[0]
+
+    def key_many(self, ids: Integers) -> list[str]:
+        return self.get_many(ids)
+
     def rank(self, key: Text) -> int:
         """How many keys are less, whether or not it is one."""
         return self._native.key("rank", key) or 0
@@ -72,12 +78,12 @@ class _Hashed(Column):
 
     @cached_property
     def _has_integers(self) -> bool:
-        return bool(self._ask("key-type")[0])
+        return bool(self._ask("integer-keys")[0])
 
     @property
     def fingerprint(self) -> int:
         """With this many bits, an absent key is taken for present once in 2**bits times."""
-        return int(self._ask("key-type")[1])
+        return int(self._ask("fingerprint")[0])
 
     def _get(self, key: object) -> int | None:
         if isinstance(key, Text):

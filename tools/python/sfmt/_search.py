@@ -75,7 +75,7 @@ class Postings(Column):
     """An inverted index of documents, each an id and a text. Its items are its terms, and `len` counts documents.
 
     A query is a text, which the index's tokenizer (unicode, ascii or verbatim) cuts up, or a list of stored terms.
-    A build uses about `memory` bytes, and beyond that nameless files in `folder`.
+    A build uses about `memory` bytes, and beyond that nameless files in `spill_folder`.
     """
 
     kind = "postings"
@@ -86,9 +86,9 @@ class Postings(Column):
         *,
         tokenizer: str = "unicode",
         memory: int = DEFAULT_MEMORY,
-        folder: Path | None = None,
+        spill_folder: Path | None = None,
     ) -> None:
-        self._native, repeated = _native.build_postings(pairs(documents), tokenizer, budget(memory, folder))
+        self._native, repeated = _native.build_postings(pairs(documents), tokenizer, budget(memory, spill_folder))
         if repeated is not None:
             warnings.warn(f"several documents have the id {decoded(repeated)!r}; all are kept", stacklevel=2)
 
@@ -120,7 +120,7 @@ class Postings(Column):
         """A row for each document that has a stored term: its number, and how often."""
         if term not in self.terms:
             raise KeyError(term)
-        return self._ask("postings", texts=[term]).reshape(-1, 2)
+        return self._ask("frequencies", texts=[term]).reshape(-1, 2)
 
     def tokenize(self, query: Text | Iterable[Text]) -> list[str]:
         if isinstance(query, Text):

@@ -64,13 +64,17 @@ class Wavelet(_Ranked):
         """The greatest of them that is at most `symbol`."""
         return self._one("prev", start, stop, symbol)
 
-    def distinct(self, start: int, stop: int) -> list[tuple[int, int]]:
+    def distinct(self, start: int, stop: int) -> list[tuple[int, int]] | None:
         """Each of them, with its count."""
-        return in_twos(self._ask("distinct", start, stop))
+        return self._counted("distinct", start, stop)
 
-    def top(self, start: int, stop: int, k: int) -> list[tuple[int, int]]:
+    def top(self, start: int, stop: int, k: int) -> list[tuple[int, int]] | None:
         """The `k` most frequent of them, with their counts."""
-        return in_twos(self._ask("top", start, stop, k))
+        return self._counted("top", start, stop, k)
+
+    def _counted(self, operation: str, *numbers: int) -> list[tuple[int, int]] | None:
+        reply = self._native.ask(operation, as_numbers(numbers), ())
+        return None if reply is None else in_twos(reply[0])
 
 
 class Subsets(TextColumn):

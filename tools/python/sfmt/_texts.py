@@ -71,7 +71,7 @@ class _Text(Column):
 
     def records(self) -> list[tuple[str, int]]:
         """Each record's name and length."""
-        numbers = range(int(self._ask("records")[0]))
+        numbers = range(int(self._ask("record-count")[0]))
         ranges = (self._ask("record-range", number).tolist() for number in numbers)
         return list(
             zip(split(*self._reply("record-name", numbers)), (end - start for start, end in ranges), strict=True)
@@ -79,7 +79,7 @@ class _Text(Column):
 
     def in_records(self, positions: Integers) -> list[tuple[str, int]]:
         """Each of `positions` as the name of its record and the offset there."""
-        if not self._ask("records")[0]:
+        if not self._ask("record-count")[0]:
             raise ValueError("the text has no records")
         found = self._reply("record-at", positions)[0]
         return list(zip(split(*self._reply("record-name", found[::2])), found[1::2].tolist(), strict=True))
@@ -146,7 +146,7 @@ class Kmers(Column):
     """The k-mers of some DNA sequences, each with an id below `len`. Encodings: fast, compact.
 
     Unless `forward`, a k-mer and its reverse complement are the same. A build uses about `memory` bytes, and beyond
-    that nameless files in `folder`.
+    that nameless files in `spill_folder`.
     """
 
     kind = "kmers"
@@ -159,10 +159,10 @@ class Kmers(Column):
         forward: bool = False,
         encoding: str | None = None,
         memory: int = DEFAULT_MEMORY,
-        folder: Path | None = None,
+        spill_folder: Path | None = None,
     ) -> None:
         every = [sequences] if isinstance(sequences, Text) else letters_of(sequences)
-        self._native = _native.build_kmers(every, k, forward, encoding, budget(memory, folder))
+        self._native = _native.build_kmers(every, k, forward, encoding, budget(memory, spill_folder))
 
     @property
     def k(self) -> int:
@@ -185,9 +185,9 @@ class Kmers(Column):
     def lookup(self, kmer: Text) -> int | None:
         return self._native.key("lookup", kmer)
 
-    def lookup_along(self, read: Text) -> Numbers:
+    def hits_along(self, read: Text) -> Numbers:
         """A row for each window of a read that is in the set: its offset and its id."""
-        return self._ask("lookup-along", texts=[read]).reshape(-1, 2)
+        return self._ask("hits-along", texts=[read]).reshape(-1, 2)
 
     def screen(self, read: Text) -> tuple[int, int]:
         """The number of a read's k-mers, and how many are in the set."""

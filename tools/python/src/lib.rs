@@ -16,7 +16,7 @@ fn run_command(py: Python<'_>, words: Vec<OsString>) -> u8 {
     py.detach(|| sfmt_cli::run_command(words))
 }
 
-type Built = (Vec<String>, Option<(u8, String)>);
+type Built = (Vec<String>, Option<(u8, bool, String)>);
 
 #[pyfunction]
 fn build_files(py: Python<'_>, arguments: Vec<OsString>) -> PyResult<Built> {

@@ -128,6 +128,9 @@ def test_the_commands_notes_and_errors_are_warnings_and_exceptions(tmp_path, cap
     ]:
         with pytest.raises(ValueError, match=words):
             sfmt.build(kind, table, output, **options)
+    output.write_bytes(output.read_bytes()[:-1])
+    with pytest.raises(sfmt.DamagedError, match="cut short"):
+        sfmt.build("ints", table, output, add=True, name="more")
     with pytest.raises(FileNotFoundError):
         sfmt.build("ints", tmp_path / "absent", output)
     assert capfd.readouterr() == ("", "")

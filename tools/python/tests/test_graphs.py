@@ -35,6 +35,7 @@ def test_a_tree_answers_in_the_ids_of_its_input(stored, a, b, c, d):
         tree.parent_many([b, a], default=7).tolist() == tree.lca_many([b, b], [c, d], default=7).tolist() == [number, 7]
     )
     assert tree.depth_many([a, b]).tolist() == [0, 1]
+    assert tree.size_many([a, b]).tolist() == [tree.size(a), tree.size(b)]
     with pytest.raises(ValueError, match=str(c)):
         sfmt.Tree([(a, c), (b, c)])
 

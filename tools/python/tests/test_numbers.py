@@ -133,6 +133,7 @@ def test_a_wavelet_answers_about_ranges(stored):
         None,
     )
     assert (text.distinct(0, 3), text.top(0, 5, 1)) == ([(3, 1), (7, 2)], [(7, 2)])
+    assert (text.distinct(0, 99), text.top(0, 99, 1)) == (None, None)
 
 
 def test_lists_are_arrays_that_can_be_combined(stored):

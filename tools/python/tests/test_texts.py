@@ -21,6 +21,7 @@ def test_strings_come_back_as_they_were_given(stored):
 @pytest.mark.parametrize("encoding", ["front-coded", "hashed"])
 def test_a_dictionary_is_a_sorted_set(stored, encoding):
     keys = stored(sfmt.Dictionary(WORDS * 2, encoding=encoding))
+    assert (keys.key(1), keys.key(len(keys)), keys.key_many([1, 0])) == (keys[1], None, [keys[1], keys[0]])
     assert list(keys) == sorted(WORDS) and "naïve" in keys and "fig" not in keys
     assert (keys.id("pear"), keys.id("fig"), keys.rank("fig"), keys.prefix("n")) == (3, None, 2, range(2, 3))
     for batch in [
@@ -119,7 +120,7 @@ def test_kmers_are_a_set_with_ids(stored):
     kmers = stored(sfmt.Kmers("GATTACA", 4))
     assert (kmers.k, len(kmers), "aatc" in kmers, "GATC" in kmers) == (4, 4, True, False)
     assert sorted(kmers.lookup_many(list(kmers))) == [0, 1, 2, 3] and kmers["GATT"] == kmers.lookup("AATC")
-    assert kmers.screen("TGTAATNCCCCC") == (5, 3) and kmers.lookup_along("CGATT").tolist() == [[1, kmers["GATT"]]]
+    assert kmers.screen("TGTAATNCCCCC") == (5, 3) and kmers.hits_along("CGATT").tolist() == [[1, kmers["GATT"]]]
     assert sfmt.Kmers(["GATT"], 4, forward=True).contains_many(np.array([b"GATT", b"AATC"])).tolist() == [True, False]
 
 

@@ -22,6 +22,8 @@ pub(super) struct Assembler {
     pub tokenizer: Tokenizer,
     terms: Runs,
     lengths: PackedBuilder,
+    /// Whether the tokenizer changed after it had been given texts.
+    pub is_mixed: bool,
     tokens: u64,
     /// Made with the first document, when the budget is settled.
     ids: Option<BlobsBuilder>,
@@ -36,6 +38,7 @@ impl Assembler {
         Self {
             budget: Budget::default(),
             tokenizer,
+            is_mixed: false,
             terms: Runs::new(lists_are_whole),
             lengths: PackedBuilder::default(),
             tokens: 0,
@@ -128,13 +131,16 @@ impl Assembler {
     }
 }
 
-/// The options and the ending that both builders have. They have an `assembler` and a `flush`.
+/// The options and the ending that both builders have. They have an `assembler`, a `flush` and
+/// `has_tokenized`.
 macro_rules! impl_index_builder {
     ($builder:ident) => {
         impl $builder {
-            /// Chooses the tokenizer, before the first push.
+            /// Chooses the tokenizer. Changing it after a text has been pushed fails `finish`.
             #[must_use]
             pub fn tokenizer(mut self, tokenizer: $crate::Tokenizer) -> Self {
+                self.assembler.is_mixed |=
+                    self.has_tokenized() && self.assembler.tokenizer != tokenizer;
                 self.assembler.tokenizer = tokenizer;
                 self
             }
@@ -167,6 +173,10 @@ macro_rules! impl_index_builder {
                 mut self,
                 mut on_repeat: impl FnMut(&[u8], [u64; 2]),
             ) -> $crate::Result<$crate::Postings<'static>> {
+                $crate::error::ensure_input!(
+                    !self.assembler.is_mixed,
+                    "choose the tokenizer before the first push"
+                );
                 self.flush()?;
                 let Self { assembler, .. } = { self };
                 assembler.finish(&mut on_repeat)

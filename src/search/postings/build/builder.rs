@@ -60,6 +60,10 @@ impl PostingsBuilder {
         Ok(())
     }
 
+    fn has_tokenized(&self) -> bool {
+        self.assembler.len() > 0 || !self.bounds.is_empty()
+    }
+
     fn flush(&mut self) -> Result<()> {
         let task_bytes = self.bytes.len().div_ceil(4).clamp(1 << 16, TASK_BYTES);
         let (mut tasks, mut first) = (Vec::new(), self.assembler.len() as u32);

@@ -45,10 +45,12 @@ impl PostingsImporter {
     pub fn push_list(
         &mut self,
         term: impl AsRef<[u8]>,
-        postings: impl IntoIterator<Item = (u32, u32)>,
+        postings: impl IntoIterator<Item = (u64, u32)>,
     ) -> Result<()> {
         let mut list = Fragment::default();
         for (document, frequency) in postings {
+            Assembler::check_room(document).map_err(|error| error.at(self.lists))?;
+            let document = document as u32;
             if let Some(previous) = list.last() {
                 ensure_input!(document > previous, at self.lists, "documents must increase, and {document} comes after {previous}");
             }
@@ -62,6 +64,10 @@ impl PostingsImporter {
             self.flush()?;
         }
         Ok(())
+    }
+
+    fn has_tokenized(&self) -> bool {
+        false
     }
 
     fn flush(&mut self) -> Result<()> {

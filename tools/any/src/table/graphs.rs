@@ -17,11 +17,15 @@ impl Table for Glouds<'static> {
     ];
     const PAIR: &[Point<Self, (u64, u64)>] = &[
         point!(Point "neighbor", |graph, (id, index)| graph.neighbor(id, index)),
-        point!(Point "has-edge", |graph, (from, to)| graph.has_edge(from, to)),
+        point!(Point "has-edge", |graph, (from, to)| graph.has_edge(from, to), Self::has_edge_many),
     ];
     const OTHER: &[Other<Self>] = &[
         Other("out", [1, 0], |graph, n, _| Ok(graph.out_neighbors(n[0]).and_then(numbers))),
-        Other("in", [1, 0], |graph, n, _| Ok(graph.in_neighbors(n[0]).and_then(numbers))),
+        Other("in", [1, 0], |graph, n, _| {
+            let mut reply = graph.in_neighbors(n[0]).and_then(numbers);
+            reply.iter_mut().for_each(|reply| reply.numbers.sort_unstable());
+            Ok(reply)
+        }),
         Other("edges", [0, 0], |graph, _, _| Ok(numbers([graph.edge_count()]))),
         Other("edge-list", [0, 0], |graph, _, _| Ok(pairs(graph.edges()))),
         Other("nodes", [0, 0], |graph, _, _| Ok(numbers(graph.ids().iter()))),
@@ -35,13 +39,13 @@ impl Table for Glouds<'static> {
 impl Table for Tree<'static> {
     const NUMBER: &[Point<Self, u64>] = &[
         point!(Point "parent", parent, parent_many),
-        point!(Point "depth", |tree, id| tree.depth(id)),
-        point!(Point "size", |tree, id| tree.size(id)),
+        point!(Point "depth", depth, depth_many),
+        point!(Point "size", size, size_many),
         point!(Point "contains", |tree, id| tree.ids().node(id).is_some()),
     ];
     const PAIR: &[Point<Self, (u64, u64)>] = &[
         point!(Point "lca", |tree, (a, b)| tree.lca(a, b), Self::lca_many),
-        point!(Point "is-ancestor", |tree, (ancestor, id)| tree.is_ancestor(ancestor, id)),
+        point!(Point "is-ancestor", |tree, (ancestor, id)| tree.is_ancestor(ancestor, id), Self::is_ancestor_many),
     ];
     const OTHER: &[Other<Self>] = &[
         Other("children", [1, 0], |tree, n, _| Ok(tree.children(n[0]).and_then(numbers))),

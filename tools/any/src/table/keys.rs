@@ -35,12 +35,14 @@ macro_rules! hashed {
         impl Table for $kind<'static> {
             const NUMBER: &[Point<Self, u64>] = &[point!(Point $name, $one, $many)];
             const KEY: &[Keyed<Self>] = &[point!(Keyed $name, $one, $many)];
-            const OTHER: &[Other<Self>] = &[Other("key-type", [0, 0], |column, _, _| {
-                Ok(numbers([
-                    (column.key_type() == KeyType::Integer).into(),
-                    column.fingerprint_bits().into(),
-                ]))
-            })];
+            const OTHER: &[Other<Self>] = &[
+                Other("integer-keys", [0, 0], |column, _, _| {
+                    Ok(numbers([(column.key_type() == KeyType::Integer).into()]))
+                }),
+                Other("fingerprint", [0, 0], |column, _, _| {
+                    Ok(numbers([column.fingerprint_bits().into()]))
+                }),
+            ];
         }
     };
 }
@@ -55,9 +57,9 @@ impl Table for Postings<'static> {
         Other("tokenize", [0, 1], |index, _, t| {
             Ok(texts(index.tokenizer().terms(t[0]).into_iter().map(Some)))
         }),
-        Other("and", [0, ANY], |index, _, t| Ok(numbers(index.and(t)))),
-        Other("or", [0, ANY], |index, _, t| Ok(numbers(index.or(t)))),
-        Other("postings", [0, 1], |index, _, t| {
+        Other("and", [0, ANY], |index, _, t| Ok(numbers(index.match_all(t)))),
+        Other("or", [0, ANY], |index, _, t| Ok(numbers(index.match_any(t)))),
+        Other("frequencies", [0, 1], |index, _, t| {
             let postings = index.terms().id(t[0]).and_then(|id| index.postings(id));
             Ok(pairs(
                 postings.into_iter().flatten().map(|(document, count)| (document, count.into())),

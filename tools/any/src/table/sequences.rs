@@ -73,11 +73,8 @@ fn one(number: u64) -> Option<Reply> {
 
 /// The further operations of the kinds that can hold records.
 pub(crate) const RECORDS: &[Other<Records<'static>>] = &[
-    Other("records", [0, 0], |records, _, _| Ok(one(records.len()))),
-    Other("record", [0, 1], |records, _, t| match records.find(t[0]) {
-        Err(_) if !records.repeated_names().any(|name| name == t[0]) => Ok(None),
-        found => Ok(one(found?)),
-    }),
+    Other("record-count", [0, 0], |records, _, _| Ok(one(records.len()))),
+    Other("record", [0, 1], |records, _, t| Ok(records.find(t[0])?.and_then(one))),
     Other("record-name", [ANY, 0], |records, n, _| {
         Ok(texts(n.iter().map(|&record| records.name(record))))
     }),
@@ -110,10 +107,10 @@ impl Table for Slp<'static> {
 impl Table for FmIndex<'static> {
     const KEY: &[Keyed<Self>] = &[point!(Keyed "count", count, count_many)];
     const OTHER: &[Other<Self>] = &[
-        Other("locate", [0, 1], |index, _, t| Ok(numbers(index.locate(t[0])))),
+        Other("locate", [0, 1], |index, _, t| Ok(numbers(index.locate(t[0])?))),
         Other("locate-many", [0, ANY], |index, _, t| {
             let mut found = Vec::new();
-            index.locate_many(t, &mut found);
+            index.locate_many(t, &mut found)?;
             Ok(numbers(
                 found.iter().map(|one| one.len() as u64).chain(found.iter().flatten().copied()),
             ))
@@ -127,10 +124,13 @@ impl Table for FmIndex<'static> {
 }
 
 impl Table for Kmers<'static> {
-    const KEY: &[Keyed<Self>] = &[point!(Keyed "lookup", lookup, lookup_many)];
+    const KEY: &[Keyed<Self>] = &[
+        point!(Keyed "lookup", lookup, lookup_many),
+        point!(Keyed "contains", contains, contains_many),
+    ];
     const OTHER: &[Other<Self>] = &[
         Other("screen", [0, ANY], |kmers, _, t| Ok(pairs(t.iter().map(|read| kmers.screen(read))))),
-        Other("lookup-along", [0, 1], |kmers, _, t| {
+        Other("hits-along", [0, 1], |kmers, _, t| {
             let mut ids = Vec::new();
             kmers.lookup_along(t[0], &mut ids);
             Ok(pairs((0..).zip(ids).filter_map(|(window, id)| Some((window, id?)))))

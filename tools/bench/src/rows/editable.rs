@@ -21,17 +21,6 @@ pub fn run(bench: &mut Bench) {
     sequence(bench);
 }
 
-/// What `make` leaves allocated, with the allocator's own overhead.
-fn allocated<T>(make: impl FnOnce() -> T) -> (T, u64) {
-    let in_use = || {
-        // SAFETY: it takes no argument, and only reads glibc's statistics.
-        let statistics = unsafe { libc::mallinfo2() };
-        (statistics.uordblks + statistics.hblkhd) as u64
-    };
-    let (before, made) = (in_use(), make());
-    (made, in_use() - before)
-}
-
 /// The same bits after edits all over, in random order, so that none is left in the mapping.
 fn all_copied(mut bits: EditableBitVector<'static>) -> EditableBitVector<'static> {
     let mut positions: Vec<u64> = (0..LEN).step_by(1000).collect();
@@ -49,9 +38,9 @@ fn bits(bench: &mut Bench, density: f64) {
         return;
     }
     let column = &our_bits(&data::uniform_bits(LEN, density), BitEncoding::Interleaved);
-    let (bits, bytes) = allocated(|| all_copied(column.clone().into()));
+    let (bits, bytes) = data::allocated(|| all_copied(column.clone().into()));
 
-    let (versions, more) = allocated(|| {
+    let (versions, more) = data::allocated(|| {
         let (mut random, mut latest) = (data::random(), bits.clone());
         let mut next = || {
             for edit in 0..100 {
@@ -139,7 +128,7 @@ fn sequence(bench: &mut Bench) {
     };
     let (len, text) = (text.len() as u64, &text);
     let column = data::wavelet(text, WaveletEncoding::Binary);
-    let (symbols, bytes) = allocated(|| {
+    let (symbols, bytes) = data::allocated(|| {
         let mut symbols = EditableWavelet::try_from(column.clone()).unwrap();
         (0..len).step_by(200).for_each(|at| _ = symbols.set(at, text[at as usize].into()).unwrap());
         symbols

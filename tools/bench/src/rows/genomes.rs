@@ -64,10 +64,10 @@ fn searching<'c>(
         false => Contender::new(Side::Ours, name, bytes, move |query| index.count(pattern(query)))
             .with_batch(move |at, to| index.count_many(&all(at), to), |&count| count),
         true => Contender::new(Side::Ours, name, bytes, move |query| {
-            checksum(index.locate(pattern(query)))
+            checksum(index.locate(pattern(query)).unwrap())
         })
         .with_batch(
-            move |at, to| index.locate_many(&all(at), to),
+            move |at, to| index.locate_many(&all(at), to).unwrap(),
             |found| checksum(found.iter().copied()),
         ),
     }

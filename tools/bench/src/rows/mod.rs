@@ -24,6 +24,8 @@ mod sdsl;
 mod search;
 #[cfg(feature = "slp")]
 mod slp;
+#[cfg(feature = "genomes")]
+mod subsets;
 #[cfg(feature = "search")]
 mod tantivy;
 #[cfg(feature = "wavelet")]
@@ -73,6 +75,8 @@ pub fn run_all(bench: &mut Bench) {
     graphs::run(bench);
     #[cfg(feature = "genomes")]
     genomes::run(bench);
+    #[cfg(feature = "genomes")]
+    subsets::run(bench);
     #[cfg(feature = "editable")]
     editable::run(bench);
 }

@@ -134,8 +134,8 @@ fn gcide(bench: &mut Bench) {
             // compared. The tests hold sfmt's to exhaustive scoring.
             let ours = Contender::whole(Side::Ours, "sfmt", bytes, move || {
                 checksum(queries.iter().map(|terms| match work {
-                    0 => checksum(ours.and(terms)),
-                    1 => checksum(ours.or(terms)),
+                    0 => checksum(ours.match_all(terms)),
+                    1 => checksum(ours.match_any(terms)),
                     _ => ours.top(10, terms, bm25).unwrap().len() as u64,
                 }))
             });

@@ -57,7 +57,7 @@ impl Kind for EliasFano<'static> {
         }
         let mut builder = EliasFanoBuilder::new();
         let out_of_order = |error: sfmt::Error| {
-            Failure::bad_data(format_args!("{}; --sort puts them in order", error.cause()))
+            Failure::bad_data(format_args!("{}; --sort puts them in order", error.message()))
         };
         args.inputs().integers(|value| builder.push(value).map_err(out_of_order))?;
         let _spinner = terminal::spinner("building");

@@ -220,7 +220,7 @@ fn locate(index: &FmIndex<'_>, patterns: &Patterns<'_>, out: &mut Output) -> Res
                 .strands
                 .iter()
                 .zip(&mut found)
-                .for_each(|(strand, found)| index.locate_many(&strand[some.clone()], found));
+                .try_for_each(|(strand, found)| index.locate_many(&strand[some.clone()], found))?;
         }
         let on = |strand: usize| {
             found[strand]

@@ -5,7 +5,7 @@ use sfmt::Glouds;
 use super::{About, Kind};
 use crate::commands::build;
 use crate::failure::Result;
-use crate::graphs::{self, GRAPH_FORMATS, Shown, arguments, in_id_order};
+use crate::graphs::{self, GRAPH_FORMATS, Shown, answers, arguments, in_id_order};
 use crate::operation::Operation;
 use crate::output::Output;
 
@@ -37,14 +37,10 @@ impl Kind for Glouds<'static> {
             )
         }),
         Operation::new("out-degree V", "the number of edges from V", |graph, batch, out| {
-            let mut degrees = Vec::new();
-            graph.out_degree_many(&arguments(graph.ids(), batch), &mut degrees);
-            out.lines(degrees)
+            out.lines(answers(|to| graph.out_degree_many(&arguments(graph.ids(), batch), to)))
         }),
         Operation::new("in-degree V", "the number of edges to V", |graph, batch, out| {
-            let mut degrees = Vec::new();
-            graph.in_degree_many(&arguments(graph.ids(), batch), &mut degrees);
-            out.lines(degrees)
+            out.lines(answers(|to| graph.in_degree_many(&arguments(graph.ids(), batch), to)))
         }),
         Operation::new("neighbor V I", "number I of `out V`", |graph, batch, out| {
             let neighbor = |(id, index)| Some(Shown(graph.ids(), graph.neighbor(id, index)?));
@@ -54,11 +50,7 @@ impl Kind for Glouds<'static> {
             "has-edge U V",
             "whether there is an edge from U to V",
             |graph, batch, out| {
-                out.lines(
-                    graphs::pairs(graph.ids(), batch)
-                        .into_iter()
-                        .map(|(from, to)| graph.has_edge(from, to)),
-                )
+                out.lines(answers(|to| graph.has_edge_many(&graphs::pairs(graph.ids(), batch), to)))
             },
         ),
         Operation::new("edges", "the number of edges", |graph, _, out| {

@@ -5,7 +5,7 @@ use sfmt::Tree;
 use super::{About, Kind};
 use crate::commands::build;
 use crate::failure::Result;
-use crate::graphs::{self, GRAPH_FORMATS, Shown, arguments, in_id_order, pairs};
+use crate::graphs::{self, GRAPH_FORMATS, Shown, answers, arguments, in_id_order, pairs};
 use crate::operation::Operation;
 use crate::output::Output;
 
@@ -21,8 +21,7 @@ impl Kind for Tree<'static> {
 
     const OPERATIONS: &[Operation<Self>] = &[
         Operation::new("parent V", "its parent", |tree, batch, out| {
-            let mut parents = Vec::new();
-            tree.parent_many(&arguments(tree.ids(), batch), &mut parents);
+            let parents = answers(|to| tree.parent_many(&arguments(tree.ids(), batch), to));
             out.lines(parents.into_iter().map(|id| Some(Shown(tree.ids(), id?))))
         }),
         Operation::new("children V", "its children, by id", |tree, batch, out| {
@@ -43,29 +42,24 @@ impl Kind for Tree<'static> {
             },
         ),
         Operation::new("depth V", "its number of ancestors", |tree, batch, out| {
-            out.lines(arguments(tree.ids(), batch).into_iter().map(|id| tree.depth(id)))
+            out.lines(answers(|to| tree.depth_many(&arguments(tree.ids(), batch), to)))
         }),
         Operation::new(
             "size V",
             "the nodes in its subtree, itself included",
             |tree, batch, out| {
-                out.lines(arguments(tree.ids(), batch).into_iter().map(|id| tree.size(id)))
+                out.lines(answers(|to| tree.size_many(&arguments(tree.ids(), batch), to)))
             },
         ),
         Operation::new("lca U V", "their lowest common ancestor", |tree, batch, out| {
-            let mut ancestors = Vec::new();
-            tree.lca_many(&pairs(tree.ids(), batch), &mut ancestors);
+            let ancestors = answers(|to| tree.lca_many(&pairs(tree.ids(), batch), to));
             out.lines(ancestors.into_iter().map(|id| Some(Shown(tree.ids(), id?))))
         }),
         Operation::new(
             "is-ancestor U V",
             "whether V lies in the subtree of U",
             |tree, batch, out| {
-                out.lines(
-                    pairs(tree.ids(), batch)
-                        .into_iter()
-                        .map(|(above, below)| tree.is_ancestor(above, below)),
-                )
+                out.lines(answers(|to| tree.is_ancestor_many(&pairs(tree.ids(), batch), to)))
             },
         ),
         Operation::new("roots", "the nodes without a parent", |tree, _, out| {

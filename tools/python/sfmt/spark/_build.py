@@ -33,7 +33,7 @@ def build_postings(
 ) -> Dataset:
     """Indexes the columns `id` and `text`, a shard for each partition. A task uses about `memory` bytes."""
     Postings([], tokenizer=tokenizer)  # A wrong option fails here, and not in every task.
-    builder = partial(Postings, tokenizer=tokenizer, memory=memory, folder=Path(folder).absolute())
+    builder = partial(Postings, tokenizer=tokenizer, memory=memory, spill_folder=Path(folder).absolute())
     return _build(_as_texts(documents, id, text), folder, Postings.kind, builder)
 
 

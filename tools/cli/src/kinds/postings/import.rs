@@ -122,7 +122,11 @@ fn read_ciff(
 
 fn push(importer: &mut PostingsImporter, record: IndexRecord) -> sfmt::Result<()> {
     match record {
-        IndexRecord::List(list) => importer.push_list(list.term, list.postings),
+        IndexRecord::List(list) => {
+            let postings =
+                list.postings.into_iter().map(|(document, count)| (document.into(), count));
+            importer.push_list(list.term, postings)
+        }
         IndexRecord::Document(document) => importer.push_document(document.id, document.length),
     }
 }

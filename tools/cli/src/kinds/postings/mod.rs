@@ -34,21 +34,25 @@ impl Kind for Postings<'static> {
         Operation::new("df TERM", "how many documents have it", |index, batch, out| {
             out.lines(batch.texts().map(|word| match &terms(index, [word])[..] {
                 [term] => index.list(term).len(),
-                several => index.and(several).count() as u64,
+                several => index.match_all(several).count() as u64,
             }))
         }),
         Operation::new("list TERM", "their ids", |index, batch, out| {
-            out.lines(batch.texts().map(|word| ids(index, index.and(terms(index, [word])))))
+            out.lines(batch.texts().map(|word| ids(index, index.match_all(terms(index, [word])))))
         }),
         Operation::new(
             "and TERM...",
             "the documents that have all of them",
             |index, batch, out| {
-                out.lines(batch.each().map(|(_, words)| ids(index, index.and(terms(index, words)))))
+                out.lines(
+                    batch.each().map(|(_, words)| ids(index, index.match_all(terms(index, words)))),
+                )
             },
         ),
         Operation::new("or TERM...", "the documents that have any of them", |index, batch, out| {
-            out.lines(batch.each().map(|(_, words)| ids(index, index.or(terms(index, words)))))
+            out.lines(
+                batch.each().map(|(_, words)| ids(index, index.match_any(terms(index, words)))),
+            )
         }),
         Operation::new(
             "top K TERM...",

@@ -73,7 +73,7 @@ impl Options {
                     path.display()
                 )));
             }
-            bm25.statistics.get_or_insert_default().add(&shard);
+            bm25.statistics.get_or_insert_default().merge(&shard);
         }
         Ok(bm25)
     }
