@@ -118,7 +118,8 @@ fn place(
     let end_of = |stretch: &Stretch| stretch.first_mark + mark_count(stretch.cycle_len, spacing);
     let marks: Vec<AtomicU64> = zeroed(stretches.iter().map(end_of).max().unwrap_or(0) as u64)?;
     parallel::map(stretches.len().div_ceil(STRETCHES_PER_TASK), |task| {
-        let all = (0..).step_by(STRIDE as usize).zip(stretches).skip(task * STRETCHES_PER_TASK);
+        let first = task * STRETCHES_PER_TASK;
+        let all = (first as u64..).map(|index| index * STRIDE).zip(&stretches[first..]);
         batch::lanes::<LANES, _>(
             all.take(STRETCHES_PER_TASK).map(|(at, stretch)| (at, stretch.offset, stretch)),
             |&(at, ..)| {

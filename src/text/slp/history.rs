@@ -5,7 +5,7 @@ use super::Node;
 use crate::arch::prefetch;
 
 /// Enough to reach from one bacterial genome back to the one before.
-const MOST_BYTES: u64 = 1 << 23;
+pub(super) const MOST_BYTES: u64 = 1 << 23;
 const BYTES_PER_START: u64 = 32;
 
 /// Places count all bytes given, and lie in `ring` modulo its size.
@@ -68,7 +68,7 @@ impl History {
         bytes.map(|bytes| out[at..at + len].copy_from_slice(bytes)).is_some()
     }
 
-    /// Takes the output once it is full.
+    /// Takes the output once it is full. It has at most [`MOST_BYTES`], so old places go before they wrap.
     pub fn record(&mut self, out: &[u8]) {
         let Some(mask) = self.ring.len().checked_sub(1) else { return };
         let kept = &out[out.len().saturating_sub(self.ring.len())..];

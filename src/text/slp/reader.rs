@@ -3,7 +3,7 @@
 use std::fmt;
 use std::io::{self, Read, Seek, SeekFrom};
 
-use super::history::History;
+use super::history::{self, History};
 use super::{MAX_HEIGHT, Node, Slp};
 use crate::arch::{Cpu, dispatch, prefetch};
 use crate::ints::elias_fano::Found;
@@ -152,8 +152,10 @@ impl<'v> SlpReader<'v> {
                 Some(walk) => walk,
                 none => none.insert(Walk::from(cpu, text, position)),
             };
-            expand(cpu, walk, (memory, history), out);
-            history.record(out);
+            for out in out.chunks_mut(history::MOST_BYTES as usize) {
+                expand(cpu, walk, (memory, history), out);
+                history.record(out);
+            }
         });
     }
 }

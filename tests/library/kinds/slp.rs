@@ -274,6 +274,14 @@ fn cycles_dangling_rules_and_wrong_lengths_are_named() {
 }
 
 #[test]
+fn one_read_may_be_longer_than_the_reader_remembers() {
+    let ends = versions(7, (26, 500), 1, 0);
+    let text = [&ends[..], &ends, &versions(8, (4, 999), 1, 0).repeat(9000), &ends].concat();
+    let view = Slp::build(&text).unwrap();
+    assert!(view.extract(0..view.len()).unwrap() == text);
+}
+
+#[test]
 fn a_reader_that_copies_repeats_is_right_for_any_sizes_of_reads_and_after_seeks() {
     let text = versions(5, (4, 60_000), 8, 40);
     let (view, mut random) = (Slp::build(&text).unwrap(), random(6));

@@ -43,6 +43,8 @@ pub struct Documents {
     skipped: Skipped,
     ignored: BTreeSet<String>,
     has_started: bool,
+    /// The doubts that have been reported.
+    raised: BTreeSet<&'static str>,
 }
 
 type Parsed<T> = std::result::Result<T, String>;
@@ -55,6 +57,7 @@ impl Documents {
             skipped: Skipped::default(),
             ignored: BTreeSet::new(),
             has_started: false,
+            raised: BTreeSet::new(),
         }
     }
 
@@ -88,6 +91,7 @@ impl Documents {
             let is_name =
                 |name: &&str| token::unquote(&document.id).eq_ignore_ascii_case(name.as_bytes());
             if !(is_first && format == DocumentFormat::Tabs && ID_NAMES.iter().any(is_name)) {
+                self.raise_doubts(&document.text, format == DocumentFormat::Tabs, is_first);
                 return Ok(Some(document));
             }
             let line = self.lines.line_number();
@@ -106,6 +110,37 @@ impl Documents {
                 .note(format_args!("ignored other members, such as {}", names.join(", ")));
         }
         Ok(None)
+    }
+
+    /// Reports, once each, what would give other terms than the user expects.
+    fn raise_doubts(&mut self, text: &[u8], is_row: bool, is_first: bool) {
+        let beyond_ascii = (!text.is_ascii()).then(|| std::str::from_utf8(text));
+        let is_accent = |letter| ('\u{300}'..='\u{36f}').contains(&letter);
+        let doubts = [
+            (
+                beyond_ascii.is_some_and(|text| text.is_err()),
+                "the text is not UTF-8; if it is in a code page, convert it with iconv",
+            ),
+            (
+                beyond_ascii.is_some_and(|text| text.is_ok_and(|text| text.contains(is_accent))),
+                "an accent stands apart from its letter, and will not match the joined form; \
+                 `uconv -x nfc` joins them",
+            ),
+            (
+                is_row && memchr::memchr(b'\t', text).is_some(),
+                "further fields count as part of the text",
+            ),
+            (
+                is_row && is_first && text.trim_ascii().is_empty(),
+                "the first row has no text; remove it if it is a title",
+            ),
+        ];
+        for (_, doubt) in
+            doubts.into_iter().filter(|&(applies, doubt)| applies && self.raised.insert(doubt))
+        {
+            let line = self.lines.line_number();
+            self.lines.stream_mut().note(format_args!("line {line}: warning: {doubt}"));
+        }
     }
 
     fn complete_topic(&mut self, topic: &mut Vec<u8>) -> Result<()> {
