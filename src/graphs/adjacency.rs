@@ -33,20 +33,25 @@ impl Adjacency {
         &self.neighbours[self.starts[node as usize]..self.starts[node as usize + 1]]
     }
 
-    /// The neighbours of the first node of `queue`. It fetches ahead what later turns read: their
-    /// lists, and the places of those neighbours in `table`.
+    /// The neighbours of the first node of `queue`. It fetches ahead the lists that later turns read.
     #[inline]
-    pub fn of_next<T>(&self, queue: &[u32], table: &[T]) -> &[u32] {
+    pub fn of_next(&self, queue: &[u32]) -> &[u32] {
         if let Some(&far) = queue.get(3 * LEAD) {
             prefetch(&self.starts, far.into());
             prefetch(&self.neighbours, self.starts[queue[2 * LEAD] as usize] as u64);
-            if let Some(last) = self.neighbours.len().checked_sub(1).filter(|_| !table.is_empty()) {
-                // A fixed number, since a branch on the degree could not be predicted.
-                let first = self.starts[queue[LEAD] as usize];
-                (first..first + 3)
-                    .for_each(|edge| prefetch(table, self.neighbours[edge.min(last)].into()));
-            }
         }
         self.of(queue[0])
+    }
+
+    /// Like [`of_next`](Self::of_next), and it also fetches the places of later neighbours in `table`.
+    #[inline]
+    pub fn of_next_in<T>(&self, queue: &[u32], table: &[T]) -> &[u32] {
+        if let Some((&near, last)) = queue.get(LEAD).zip(self.neighbours.len().checked_sub(1)) {
+            // A fixed number, since a branch on the degree could not be predicted.
+            let first = self.starts[near as usize];
+            (first..first + 3)
+                .for_each(|edge| prefetch(table, self.neighbours[edge.min(last)].into()));
+        }
+        self.of_next(queue)
     }
 }

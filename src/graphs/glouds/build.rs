@@ -35,7 +35,7 @@ pub(super) fn build(edges: Edges, renumbered: bool) -> Result<[Section<'static>;
     let (mut targets, mut list) = (WaveletBuilder::new(), Vec::new());
     for turn in 0..len {
         let found = order.len() as u32;
-        for &rank in graph.of_next(&order[turn..], &nodes) {
+        for &rank in graph.of_next_in(&order[turn..], &nodes) {
             if nodes[rank as usize] == NONE {
                 nodes[rank as usize] = order.len() as u32;
                 order.push(rank);
@@ -82,7 +82,7 @@ fn start_nodes(graph: &Adjacency, len: usize) -> Result<Vec<u32>> {
             queue.extend(is_new.then_some(start));
             let mut turn = 0;
             while turn < queue.len() {
-                let neighbours = graph.of_next(&queue[turn..], &is_reached).iter();
+                let neighbours = graph.of_next_in(&queue[turn..], &is_reached).iter();
                 queue.extend(
                     neighbours
                         .filter(|&&next| !std::mem::replace(&mut is_reached[next as usize], true)),

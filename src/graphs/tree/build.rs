@@ -35,7 +35,7 @@ pub(super) fn build(edges: Edges, renumbered: bool) -> Result<[Section<'static>;
         (0..len as u32).filter(|&node| parents[node as usize] == NONE).collect();
     let mut firsts = vec![order.len() as u32];
     while let queue @ [_, ..] = &order[firsts.len() - 1..] {
-        order.extend_from_slice(children.of_next::<()>(queue, &[]));
+        order.extend_from_slice(children.of_next(queue));
         firsts.push(order.len() as u32);
     }
     drop(children);

@@ -145,15 +145,15 @@ impl<'a> Tree<'a> {
     pub fn parent_many(&self, ids: &[u64], answers: &mut Vec<Option<u64>>) {
         dispatch!(self.path, |cpu| self.ids.batch(
             (ids, answers),
-            |node| self.prefetch(node),
+            self.prefetcher(),
             #[inline(always)]
             |_, node| self.parent_of(cpu, node),
         ));
     }
 
     #[inline(always)]
-    fn prefetch(&self, node: u64) {
-        self.parentheses.bits.prefetch_select::<true>(node);
+    fn prefetcher(&self) -> impl Fn(u64) + use<'_, 'a> {
+        |node| self.parentheses.bits.prefetch_select::<true>(node)
     }
 
     fn opening_of(&self, node: u64) -> Opening {
@@ -193,7 +193,7 @@ impl<'a> Tree<'a> {
     /// Replaces the contents of `answers` with [`depth`](Self::depth) of each of `ids`.
     pub fn depth_many(&self, ids: &[u64], answers: &mut Vec<Option<u64>>) {
         let depth = |_, node| Some(self.opening_of(node).depth as u64);
-        self.ids.batch((ids, answers), |node| self.prefetch(node), depth);
+        self.ids.batch((ids, answers), self.prefetcher(), depth);
     }
 
     fn size_of(&self, node: u64) -> u64 {
@@ -208,11 +208,7 @@ impl<'a> Tree<'a> {
 
     /// Replaces the contents of `answers` with [`size`](Self::size) of each of `ids`.
     pub fn size_many(&self, ids: &[u64], answers: &mut Vec<Option<u64>>) {
-        self.ids.batch(
-            (ids, answers),
-            |node| self.prefetch(node),
-            |_, node| Some(self.size_of(node)),
-        );
+        self.ids.batch((ids, answers), self.prefetcher(), |_, node| Some(self.size_of(node)));
     }
 
     /// A subtree's nodes follow each other in preorder.
@@ -228,7 +224,7 @@ impl<'a> Tree<'a> {
     /// Replaces the contents of `answers` with [`is_ancestor`](Self::is_ancestor) of each of `pairs`.
     pub fn is_ancestor_many(&self, pairs: &[(u64, u64)], answers: &mut Vec<Option<bool>>) {
         let answer = |ancestor, node| Some(self.has_below(ancestor, node));
-        self.ids.batch_of_pairs((pairs, answers), |node| self.prefetch(node), answer);
+        self.ids.batch_of_pairs((pairs, answers), self.prefetcher(), answer);
     }
 
     fn lca_of(&self, a: u64, b: u64) -> Option<u64> {
@@ -252,11 +248,7 @@ impl<'a> Tree<'a> {
 
     /// Replaces the contents of `answers` with [`lca`](Self::lca) of each of `pairs`.
     pub fn lca_many(&self, pairs: &[(u64, u64)], answers: &mut Vec<Option<u64>>) {
-        self.ids.batch_of_pairs(
-            (pairs, answers),
-            |node| self.prefetch(node),
-            |a, b| self.lca_of(a, b),
-        );
+        self.ids.batch_of_pairs((pairs, answers), self.prefetcher(), |a, b| self.lca_of(a, b));
     }
 
     /// Each node with its parent, in preorder. It needs no search, and memory for one path.

@@ -96,17 +96,16 @@ impl<'a> Dictionary<'a> {
 
     #[inline(always)]
     pub(super) fn bucket(&self, bucket: u64) -> Entries<'_> {
-        let mut starts = self.starts.reader(bucket);
-        let (start, end) = (starts.read() as usize, starts.read() as usize);
-        prefetch(&self.bytes, (end as u64).wrapping_sub(1));
-        Entries::new(self.bytes.get(start..end).unwrap_or_default())
+        let [start, end] = self.starts.pair(bucket);
+        prefetch(&self.bytes, end.wrapping_sub(1));
+        Entries::new(self.bytes.get(start as usize..end as usize).unwrap_or_default())
     }
 
     #[inline(always)]
     fn prefetch_bucket(&self, bucket: u64) {
-        let mut starts = self.starts.reader(bucket);
-        prefetch(&self.bytes, starts.read());
-        prefetch(&self.bytes, starts.read().wrapping_sub(1));
+        let [start, end] = self.starts.pair(bucket);
+        prefetch(&self.bytes, start);
+        prefetch(&self.bytes, end.wrapping_sub(1));
     }
 
     #[inline(always)]

@@ -60,14 +60,14 @@ impl Alphabet {
     /// The symbol of a byte, unless nothing matches it.
     #[inline(always)]
     fn symbol(self, byte: u8) -> Option<u8> {
-        match self {
-            Self::Bytes => Some(byte),
-            Self::Bases => Some(BASES[usize::from(byte)]).filter(|&code| code < 4),
-            Self::Letters => Some(byte.to_ascii_uppercase()).filter(|&byte| byte != 0),
-        }
+        Some(self.symbols()[usize::from(byte)]).filter(|&symbol| match self {
+            Self::Bytes => true,
+            Self::Bases => symbol < 4,
+            Self::Letters => symbol != 0,
+        })
     }
 
-    /// The same as a table, for bytes that are known to match.
+    /// The symbol of each byte that matches.
     #[inline(always)]
     fn symbols(self) -> &'static [u8; 256] {
         static BYTES_AND_LETTERS: [[u8; 256]; 2] = {

@@ -215,29 +215,33 @@ impl Kmers<'_> {
         self.id_of(self.row_of(self.numbered_form(kmer.as_ref())?)?)
     }
 
+    /// Gives `visit` the rows of `kmers`, a group at a time.
+    fn in_groups(&self, kmers: &[impl AsRef<[u8]>], mut visit: impl FnMut(&[Option<u64>])) {
+        let (mut searches, mut forms, mut rows) =
+            (Vec::with_capacity(GROUP), Vec::with_capacity(GROUP), Vec::with_capacity(GROUP));
+        for kmers in kmers.chunks(GROUP) {
+            kmers.iter().for_each(|kmer| narrowing::prefetch_pattern(kmer.as_ref()));
+            forms.clear();
+            forms.extend(kmers.iter().map(|kmer| self.numbered_form(kmer.as_ref())));
+            rows.clear();
+            self.rows_of(&forms, &mut searches, &mut rows);
+            visit(&rows);
+        }
+    }
+
     /// Replaces the contents of `answers` with [`contains`](Self::contains) of each of `kmers`.
     pub fn contains_many(&self, kmers: &[impl AsRef<[u8]>], answers: &mut Vec<bool>) {
-        let mut ids = Vec::new();
-        self.lookup_many(kmers, &mut ids);
         answers.clear();
-        answers.extend(ids.iter().map(Option::is_some));
+        self.in_groups(kmers, |rows| answers.extend(rows.iter().map(Option::is_some)));
     }
 
     /// Replaces the contents of `answers` with [`lookup`](Self::lookup) of each of `kmers`.
     pub fn lookup_many(&self, kmers: &[impl AsRef<[u8]>], answers: &mut Vec<Option<u64>>) {
         answers.clear();
-        let (mut searches, mut forms) = (Vec::with_capacity(GROUP), Vec::with_capacity(GROUP));
-        for kmers in kmers.chunks(GROUP) {
-            kmers.iter().for_each(|kmer| narrowing::prefetch_pattern(kmer.as_ref()));
-            forms.clear();
-            forms.extend(kmers.iter().map(|kmer| self.numbered_form(kmer.as_ref())));
-            let start = answers.len();
-            self.rows_of(&forms, &mut searches, answers);
-            answers[start..].iter().flatten().for_each(|&row| self.numbered.prefetch(row));
-            answers[start..]
-                .iter_mut()
-                .for_each(|answer| *answer = answer.and_then(|row| self.id_of(row)));
-        }
+        self.in_groups(kmers, |rows| {
+            rows.iter().flatten().for_each(|&row| self.numbered.prefetch(row));
+            answers.extend(rows.iter().map(|&row| self.id_of(row?)));
+        });
     }
 
     /// The row of the k-mer that overlaps that of `row` and ends with `base`.

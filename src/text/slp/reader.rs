@@ -130,6 +130,15 @@ impl<'v> SlpReader<'v> {
 
     /// The text has that many bytes left.
     pub(super) fn fill(&mut self, out: &mut [u8]) {
+        self.fill_pieces(out, true);
+    }
+
+    /// Like [`fill`](Self::fill), without keeping the bytes for a later read.
+    pub(super) fn fill_last(mut self, out: &mut [u8]) {
+        self.fill_pieces(out, false);
+    }
+
+    fn fill_pieces(&mut self, out: &mut [u8], reads_on: bool) {
         let (text, position) = (self.text, self.position);
         self.position += out.len() as u64;
         if text.rule_count() == 0 || out.is_empty() {
@@ -152,9 +161,12 @@ impl<'v> SlpReader<'v> {
                 Some(walk) => walk,
                 none => none.insert(Walk::from(cpu, text, position)),
             };
-            for out in out.chunks_mut(history::MOST_BYTES as usize) {
+            let mut pieces = out.chunks_mut(history::MOST_BYTES as usize);
+            while let Some(out) = pieces.next() {
                 expand(cpu, walk, (memory, history), out);
-                history.record(out);
+                if reads_on || pieces.len() > 0 {
+                    history.record(out);
+                }
             }
         });
     }

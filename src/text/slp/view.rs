@@ -233,7 +233,7 @@ impl<'a> Slp<'a> {
     pub fn extract(&self, range: Range<u64>) -> Option<Vec<u8>> {
         let len = range.end.checked_sub(range.start).filter(|_| range.end <= self.len())?;
         let mut bytes = zeroed(len).ok()?;
-        SlpReader::at(self, range.start).fill(&mut bytes);
+        SlpReader::at(self, range.start).fill_last(&mut bytes);
         Some(bytes)
     }
 

@@ -5,7 +5,7 @@ use sfmt::{Column, ErrorKind, KeyType, Mphf, MphfBuilder};
 use super::{Subject, elias_fano};
 use crate::support::hashing::{self, GOLDEN, Key, M1, agree_on_keys, high};
 use crate::support::raw::Section;
-use crate::support::{Expect, file_of, seeded, stored};
+use crate::support::{Expect, file_of, on_threads, seeded, stored};
 
 const ENCODINGS: [MphfEncoding; 3] = [Fast, Compact, Fipha];
 
@@ -196,9 +196,9 @@ fn large_sets_meet_their_space_and_do_not_depend_on_order_or_threads() {
         let bytes = file_of(&view);
         agree(&view, Some(&Section::first(&bytes)), &asked);
         for threads in [1, 8] {
-            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
             assert!(
-                pool.install(|| file_of(with(encoding).build(keys.iter().rev()).unwrap())) == bytes
+                on_threads(threads, || file_of(with(encoding).build(keys.iter().rev()).unwrap()))
+                    == bytes
             );
         }
     }

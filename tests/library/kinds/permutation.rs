@@ -3,7 +3,7 @@ use rand::RngCore;
 use sfmt::{Column, ErrorKind, Permutation};
 
 use super::{Subject, ints};
-use crate::support::{Expect, at, file_of, probes, random, seeded, stored};
+use crate::support::{Expect, at, file_of, on_threads, probes, random, seeded, stored};
 
 pub const SUBJECT: Subject = Subject {
     kind: "permutation",
@@ -79,6 +79,16 @@ proptest! {
 fn every_cycle_length_around_the_spacing_works() {
     check(&with_cycles(2, &(1..=400).collect::<Vec<_>>()));
     (0..4).for_each(|len| _ = check(&(0..len).collect::<Vec<_>>()));
+}
+
+#[test]
+fn the_bytes_do_not_depend_on_the_threads() {
+    for lengths in [&[3][..], &[700_000, 1, 40, 9000, 500_000]] {
+        let values = with_cycles(4, lengths);
+        let [one, two, eight] = [1, 2, 8]
+            .map(|threads| on_threads(threads, || file_of(Permutation::build(&values).unwrap())));
+        assert!(one == two && one == eight);
+    }
 }
 
 #[test]

@@ -6,7 +6,7 @@ use sfmt::{Bm25, Postings, PostingsBuilder, PostingsImporter, Statistics, Tokeni
 
 use super::{Subject, dictionary, ints, lists, strings};
 use crate::support::raw::{Section, bits};
-use crate::support::{Expect, file_of, random, seeded, stored};
+use crate::support::{Expect, file_of, on_threads, random, seeded, stored};
 
 pub const SUBJECT: Subject = Subject {
     kind: "postings",
@@ -240,9 +240,8 @@ fn the_bytes_depend_on_neither_memory_nor_threads_nor_the_way_in() {
     let (texts, folder) = (texts(1, 6000, 6.0), tempfile::tempdir().unwrap());
     let (bytes, model) = (file_of(index(PostingsBuilder::new(), &texts)), Model::of(&texts));
     for (memory, threads) in [(2000, 1), (300_000, 8)] {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
         assert!(
-            pool.install(|| file_of(index(
+            on_threads(threads, || file_of(index(
                 PostingsBuilder::new().memory(memory).spill_folder(folder.path()),
                 &texts
             ))) == bytes

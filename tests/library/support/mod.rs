@@ -95,3 +95,7 @@ pub fn probes(len: u64) -> Vec<u64> {
 pub fn at<T: Clone>(items: &[T], index: u64) -> Option<T> {
     items.get(usize::try_from(index).ok()?).cloned()
 }
+
+pub fn on_threads<T: Send>(threads: usize, job: impl FnOnce() -> T + Send) -> T {
+    rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(job)
+}

@@ -96,6 +96,7 @@ static void queries(void) {
     assert(pair("rank", 'G', 3) == 1 && replies("get", 1, 1, 0, NULL, "AG"));
     use("kmers");
     assert(key("lookup", "GAAT") == key("lookup", "ATTC") && replies("screen", 0, 0, 0, "GAATG", "2 1"));
+    assert(key("contains", "ATTC") == 1 && key("contains", "AATG") == 0);
     use("glouds");
     assert(number("in-degree", 30) == 2 && pair("has-edge", 30, 10) == 0 && replies("out", 1, 10, 0, NULL, "20 30"));
     use("tree");

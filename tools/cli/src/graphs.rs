@@ -213,10 +213,3 @@ pub fn in_id_order<'i>(ids: &'i NodeIds<'i>, nodes: impl Iterator<Item = u64>) -
     nodes.sort_unstable();
     List(nodes.into_iter().map(|id| Shown(ids, id)))
 }
-
-/// What a batch form writes.
-pub fn answers<A>(many: impl FnOnce(&mut Vec<A>)) -> Vec<A> {
-    let mut answers = Vec::new();
-    many(&mut answers);
-    answers
-}

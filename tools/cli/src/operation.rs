@@ -150,16 +150,12 @@ impl Batch {
 
     /// The answers of a library's batch form to queries of one text.
     pub fn through_texts<A>(&self, many: impl FnOnce(&[&[u8]], &mut Vec<A>)) -> Vec<A> {
-        let mut answers = Vec::new();
-        many(&self.texts().collect::<Vec<_>>(), &mut answers);
-        answers
+        answers(|to| many(&self.texts().collect::<Vec<_>>(), to))
     }
 
     /// The answers of a library's batch form to queries of one number.
     pub fn through<A>(&self, many: impl FnOnce(&[u64], &mut Vec<A>)) -> Vec<A> {
-        let mut answers = Vec::new();
-        many(&self.numbers, &mut answers);
-        answers
+        answers(|to| many(&self.numbers, to))
     }
 
     /// The arguments of each query, for operations that have `N`.
@@ -173,13 +169,16 @@ impl Batch {
         symbol: impl Fn(u64) -> S,
         many: impl FnOnce(&[(S, u64)], &mut Vec<A>),
     ) -> Vec<A> {
-        let mut answers = Vec::new();
-        many(
-            &self.queries().map(|[first, second]| (symbol(first), second)).collect::<Vec<_>>(),
-            &mut answers,
-        );
-        answers
+        let pairs: Vec<_> = self.queries().map(|[first, second]| (symbol(first), second)).collect();
+        answers(|to| many(&pairs, to))
     }
+}
+
+/// What a library's batch form writes.
+pub fn answers<A>(many: impl FnOnce(&mut Vec<A>)) -> Vec<A> {
+    let mut answers = Vec::new();
+    many(&mut answers);
+    answers
 }
 
 pub fn parse_number(word: &[u8]) -> std::result::Result<u64, String> {

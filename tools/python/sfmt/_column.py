@@ -105,9 +105,12 @@ class Column:
     def _ask(self, operation: str, *numbers: int, texts: Iterable[Text] = ()) -> Numbers:
         return self._reply(operation, numbers, texts)[0]
 
-    def _one(self, operation: str, *numbers: int) -> int | None:
+    def _if_any(self, shape: Callable[[Numbers], _Item], operation: str, *numbers: int) -> _Item | None:
         reply = self._native.ask(operation, as_numbers(numbers), ())
-        return None if reply is None else int(reply[0][0])
+        return None if reply is None else shape(reply[0])
+
+    def _one(self, operation: str, *numbers: int) -> int | None:
+        return self._if_any(lambda reply: int(reply[0]), operation, *numbers)
 
     def _index(self, index: SupportsIndex) -> int:
         try:

@@ -66,15 +66,11 @@ class Wavelet(_Ranked):
 
     def distinct(self, start: int, stop: int) -> list[tuple[int, int]] | None:
         """Each of them, with its count."""
-        return self._counted("distinct", start, stop)
+        return self._if_any(in_twos, "distinct", start, stop)
 
     def top(self, start: int, stop: int, k: int) -> list[tuple[int, int]] | None:
         """The `k` most frequent of them, with their counts."""
-        return self._counted("top", start, stop, k)
-
-    def _counted(self, operation: str, *numbers: int) -> list[tuple[int, int]] | None:
-        reply = self._native.ask(operation, as_numbers(numbers), ())
-        return None if reply is None else in_twos(reply[0])
+        return self._if_any(in_twos, "top", start, stop, k)
 
 
 class Subsets(TextColumn):

@@ -32,13 +32,13 @@ fn open(bench: &mut Bench) {
         |(side, name, mebibytes)| {
             let path = folder.path().join(name);
             write_bits(&path, mebibytes);
-            let open = || File::open(&path).unwrap().column::<BitVector<'_>>("column").unwrap();
+            let open = move || File::open(&path).unwrap().column::<BitVector<'_>>("column").unwrap();
             let (_, heap) = data::allocated(|| (0..OPENS).map(|_| open()).collect::<Vec<_>>());
             if bench.is_main() {
                 println!("\n{name}: an open view holds {} bytes of heap", heap / OPENS);
             }
             let open_once = move |round: u64| {
-                let bits: BitVector<'_> = File::open(&path).unwrap().column("column").unwrap();
+                let bits = open();
                 // The same place in any of the repeats.
                 let repeat = round * 7919 % (bits.len() >> 25);
                 bits.rank1((repeat << 25) + round * 9973).unwrap()

@@ -24,10 +24,12 @@ impl Kind for Kmers<'static> {
 
     const OPERATIONS: &[Operation<Self>] = &[
         Operation::new("contains KMER", "whether it is in the set", |kmers, batch, out| {
-            out.lines(ids(kmers, batch).iter().map(Option::is_some))
+            note_other_lengths(kmers, batch);
+            out.lines(batch.through_texts(|at, to| kmers.contains_many(at, to)))
         }),
         Operation::new("lookup KMER", "its id, below len", |kmers, batch, out| {
-            out.lines(ids(kmers, batch))
+            note_other_lengths(kmers, batch);
+            out.lines(batch.through_texts(|at, to| kmers.lookup_many(at, to)))
         }),
         Operation::new(
             "lookup-along TEXT",
@@ -115,7 +117,7 @@ impl Kind for Kmers<'static> {
     }
 }
 
-fn ids(kmers: &Kmers<'_>, batch: &Batch) -> Vec<Option<u64>> {
+fn note_other_lengths(kmers: &Kmers<'_>, batch: &Batch) {
     if let Some(other) = batch.texts().find(|kmer| kmer.len() != kmers.k() as usize) {
         terminal::note(format_args!(
             "a query of {} letters is no {}-mer, and so is absent",
@@ -123,5 +125,4 @@ fn ids(kmers: &Kmers<'_>, batch: &Batch) -> Vec<Option<u64>> {
             kmers.k()
         ));
     }
-    batch.through_texts(|at, to| kmers.lookup_many(at, to))
 }

@@ -6,7 +6,7 @@ use super::strings::write_strings;
 use super::{About, Kind};
 use crate::commands::build;
 use crate::failure::{Failure, InFile, Result};
-use crate::operation::{Batch, Operation};
+use crate::operation::{Batch, Operation, answers};
 use crate::output::Output;
 use crate::terminal;
 
@@ -35,13 +35,15 @@ impl Kind for Subsets<'static> {
         Operation::new(
             "rank CHARACTER I",
             "how many of the sets 0..I have it",
-            |sets, batch, out| out.lines(through(batch, |queries, to| sets.rank_many(queries, to))),
+            |sets, batch, out| {
+                out.lines(answers(|to| sets.rank_many(&character_and_number(batch), to)))
+            },
         ),
         Operation::new(
             "select CHARACTER K",
             "the position of set number K among those that have it",
             |sets, batch, out| {
-                out.lines(through(batch, |queries, to| sets.select_many(queries, to)))
+                out.lines(answers(|to| sets.select_many(&character_and_number(batch), to)))
             },
         ),
     ];
@@ -113,18 +115,6 @@ impl Kind for Subsets<'static> {
     }
 }
 
-fn through(
-    batch: &Batch,
-    many: impl FnOnce(&[(u8, u64)], &mut Vec<Option<u64>>),
-) -> Vec<Option<u64>> {
-    let mut answers = Vec::new();
-    many(
-        &batch
-            .texts()
-            .map(|character| character[0])
-            .zip(batch.numbers().iter().copied())
-            .collect::<Vec<_>>(),
-        &mut answers,
-    );
-    answers
+fn character_and_number(batch: &Batch) -> Vec<(u8, u64)> {
+    batch.texts().map(|character| character[0]).zip(batch.numbers().iter().copied()).collect()
 }

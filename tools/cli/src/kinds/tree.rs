@@ -5,8 +5,8 @@ use sfmt::Tree;
 use super::{About, Kind};
 use crate::commands::build;
 use crate::failure::Result;
-use crate::graphs::{self, GRAPH_FORMATS, Shown, answers, arguments, in_id_order, pairs};
-use crate::operation::Operation;
+use crate::graphs::{self, GRAPH_FORMATS, Shown, arguments, in_id_order, pairs};
+use crate::operation::{Operation, answers};
 use crate::output::Output;
 
 impl Kind for Tree<'static> {
