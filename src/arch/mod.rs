@@ -17,7 +17,7 @@ mod x86;
 
 use std::sync::OnceLock;
 
-pub(crate) use portable::Portable;
+pub(crate) use portable::{EACH_BYTE, Portable, ones_by_byte};
 
 /// A little-endian word of any alignment: the unit that all layouts are read in.
 pub(crate) type Word = zerocopy::little_endian::U64;

@@ -1,6 +1,6 @@
 //! The path for any processor, and the twin that the others are tested against.
 
-use super::{Count, Cpu, WINDOW, Word, choose};
+use super::{Count, Cpu, WINDOW, Word, choose, scalar};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Portable;
@@ -12,7 +12,7 @@ impl Cpu for Portable {
     }
 }
 
-const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
+pub(crate) const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
 
 /// `SELECT_IN_BYTE[k][byte]` is the position of one number `k` of `byte`.
 static SELECT_IN_BYTE: [[u8; 256]; 8] = {
@@ -30,16 +30,21 @@ static SELECT_IN_BYTE: [[u8; 256]; 8] = {
     table
 };
 
+/// In each byte, the number of ones in that byte of `word`.
+#[inline(always)]
+pub(crate) fn ones_by_byte(word: u64) -> u64 {
+    let pairs = word - (word >> 1 & (0x55 * EACH_BYTE));
+    let nibbles = (pairs & (0x33 * EACH_BYTE)) + (pairs >> 2 & (0x33 * EACH_BYTE));
+    (nibbles + (nibbles >> 4)) & (0x0f * EACH_BYTE)
+}
+
 /// Broadword selection (Vigna, 2008), finished with a table (Gog and Petri, 2014).
 #[inline(always)]
 pub(super) fn select_in_word(word: u64, k: u64) -> u64 {
-    let pairs = word - (word >> 1 & (0x55 * EACH_BYTE));
-    let nibbles = (pairs & (0x33 * EACH_BYTE)) + (pairs >> 2 & (0x33 * EACH_BYTE));
-    let bytes = (nibbles + (nibbles >> 4)) & (0x0f * EACH_BYTE);
-    select_from_byte_counts(word, bytes, k)
+    select_from_byte_counts(word, ones_by_byte(word), k)
 }
 
-/// `bytes` holds, in each byte, the number of ones in that byte of `word`.
+/// `bytes` is [`ones_by_byte`] of `word`.
 #[inline(always)]
 pub(super) fn select_from_byte_counts(word: u64, bytes: u64, k: u64) -> u64 {
     let k = k & 63;
@@ -57,8 +62,8 @@ pub(super) fn find_word<const ONES: bool>(words: &[Word; 8], k: u16) -> (u64, u6
     for step in [4, 2, 1] {
         let mut passed = 0;
         for word in &words[index as usize & (8 - 2 * step)..][..step] {
-            passed +=
-                u64::from(if ONES { word.get().count_ones() } else { word.get().count_zeros() });
+            let ones = if ONES { word.get().count_ones() } else { word.get().count_zeros() };
+            passed += scalar(ones.into());
         }
         (index, rest) =
             choose(rest, passed, (index + step as u64, rest.wrapping_sub(passed)), (index, rest));

@@ -5,8 +5,8 @@ use zerocopy::little_endian::U32;
 
 use super::buffer::{Buffer, Item};
 use super::records::{
-    ALIGNMENT, Checksummed, ColumnRecord, Entry, FormatVersion, Header, MAX_COLUMNS, MAX_NAME_SIZE,
-    PIECE_SIZE, Trailer,
+    ALIGNMENT, Checksummed, ColumnRecord, Entry, FormatVersion, Header, HeaderBytes, MAX_COLUMNS,
+    MAX_NAME_SIZE, PIECE_SIZE, Trailer,
 };
 use super::{Metadata, frame, metadata};
 use crate::error::{Error, Result, ensure_intact};
@@ -23,8 +23,9 @@ pub(super) struct Directory<'a> {
 }
 
 impl<'a> Directory<'a> {
-    pub fn open(bytes: Buffer<'a>) -> Result<Self> {
-        let version = frame::read_header(&bytes)?;
+    /// `header` is a copy of the first bytes, which are then left untouched.
+    pub fn open(bytes: Buffer<'a>, header: Option<HeaderBytes>) -> Result<Self> {
+        let version = frame::read_header(header.as_ref().map_or(&bytes, |header| header))?;
         let trailer = frame::read_trailer(&bytes)?;
         let columns = trailer.column_count.get() as usize;
         ensure_intact!(

@@ -60,7 +60,8 @@ impl File<'static> {
 
     /// Opens the file at `path` for the given kind of access.
     pub fn open_with(path: impl AsRef<Path>, access: Access) -> Result<Self> {
-        Self::new(load::load(path.as_ref(), access)?)
+        let (bytes, header) = load::load(path.as_ref(), access)?;
+        Ok(Self { directory: Arc::new(Directory::open(bytes, header)?) })
     }
 
     /// Reads a stream to its end, into memory.
@@ -76,7 +77,7 @@ impl<'a> File<'a> {
     }
 
     fn new(bytes: Buffer<'a>) -> Result<Self> {
-        Ok(Self { directory: Arc::new(Directory::open(bytes)?) })
+        Ok(Self { directory: Arc::new(Directory::open(bytes, None)?) })
     }
 
     /// The version of the format that the file was written in.

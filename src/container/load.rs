@@ -8,7 +8,7 @@ use memmap2::{Mmap, MmapMut};
 
 use super::buffer::Buffer;
 use super::frame;
-use super::records::START_MAGIC;
+use super::records::{HeaderBytes, START_MAGIC};
 use crate::error::{Error, Result};
 
 /// How [`File::open_with`](crate::File::open_with) reaches the bytes.
@@ -26,17 +26,25 @@ pub enum Access {
     InMemory,
 }
 
-pub(super) fn load(path: &Path, access: Access) -> Result<Buffer<'static>> {
-    let file = fs::File::open(path).map_err(|error| Error::io("open the file", error))?;
+/// What one table of huge pages covers. In a larger file, touching the header would cost a table of its own.
+const PAGE_TABLE_SPAN: u64 = 1 << 30;
+
+/// The bytes, and a copy of the header where reading it is quicker than touching it.
+pub(super) fn load(path: &Path, access: Access) -> Result<(Buffer<'static>, Option<HeaderBytes>)> {
+    let mut file = fs::File::open(path).map_err(|error| Error::io("open the file", error))?;
     let status = file.metadata().map_err(cannot_read)?;
     if !status.is_file() || status.len() == 0 {
-        return read_stream(file);
+        return Ok((read_stream(file)?, None));
+    }
+    let mut header = None;
+    if access != Access::InMemory && status.len() > PAGE_TABLE_SPAN {
+        file.read_exact(header.insert([0; size_of::<HeaderBytes>()])).map_err(cannot_read)?;
     }
     let map = match access {
         Access::InMemory => read_file(file, status.len()).map_err(cannot_read)?,
         _ => map_file(&file, Some(access)).map_err(|error| Error::io("map the file", error))?,
     };
-    Ok(Buffer::mapped(map))
+    Ok((Buffer::mapped(map), header))
 }
 
 /// Looks at the magic first, so that an endless stream of something else is refused at once.

@@ -76,6 +76,8 @@ pub(super) struct Header {
     pub crc: U32,
 }
 
+pub(super) type HeaderBytes = [u8; size_of::<Header>()];
+
 impl Checksummed for Header {}
 
 #[derive(Clone, Copy, FromBytes, IntoBytes, Immutable, KnownLayout, Unaligned)]

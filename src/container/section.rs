@@ -103,7 +103,7 @@ impl<'a> Section<'a> {
         );
         let root = Self::stored(directory, index.into(), 1)?;
         ensure_intact!(
-            root.subtree_len() == count.into(),
+            root.subtree_len() == u64::from(count),
             "its record and its root differ in the number of sections"
         );
         ensure_intact!(

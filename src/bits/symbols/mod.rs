@@ -14,7 +14,7 @@ pub(crate) use quad::Quad;
 pub(crate) use trit::Trit;
 
 use super::samples::Samples;
-use crate::arch::{Count, Cpu, Word, prefetch};
+use crate::arch::{Count, Cpu, EACH_BYTE, Word, prefetch};
 use crate::container::{Buffer, Layout, Section};
 use crate::error::{Result, ensure_intact};
 
@@ -24,7 +24,6 @@ pub(crate) const MAX_SYMBOLS: u64 = (1 << 39) - 1;
 const CORRECTIONS: u32 = 4;
 /// The lines between two milestones. It divides the lines of a superblock.
 const LINES_PER_MILESTONE: u64 = 64;
-const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
 const SAMPLE_ROLES: [&str; 4] = ["select0", "select1", "select2", "select3"];
 
 pub(crate) type Line = [u8; 64];

@@ -4,9 +4,11 @@
 //! (Navarro and Sadakane, 2014). Every search here is for an excess below some bound, so no maxima
 //! are needed. Each level compares all its 8 or 16 entries at once, and then has one branch.
 
+use std::num::NonZero;
+
 use zerocopy::little_endian::U32;
 
-use crate::arch::{Cpu, Portable};
+use crate::arch::{Cpu, EACH_BYTE, Portable, ones_by_byte};
 use crate::bits::plain::Plain;
 use crate::bits::{Bits, popcount};
 use crate::container::{Buffer, Section};
@@ -14,6 +16,8 @@ use crate::error::{Result, ensure_intact};
 
 const BLOCK_BITS: u64 = 512;
 const FAN: usize = 16;
+/// Added to an excess within a word, it gives a number of seven bits.
+const BIAS: i64 = 64;
 
 /// For each byte: how far the excess drops below that at its start, before any of its bits; and for
 /// each bound from -7 to 8, the positions at which the excess relative to that start is below it.
@@ -43,17 +47,19 @@ fn change(word: u64, count: u64) -> i64 {
     2 * popcount(crate::bits::below(word, count)) as i64 - (count % 64) as i64
 }
 
-/// The least excess in each byte, relative to the start of the word.
+/// In each byte, its least excess relative to the start of the word, plus [`BIAS`].
 #[inline(always)]
-fn byte_minima(word: u64) -> [i64; 8] {
-    std::array::from_fn(|byte| {
-        change(word, 8 * byte as u64) - i64::from(BYTES.0[(word >> (8 * byte)) as usize & 255])
-    })
+fn byte_minima(word: u64) -> u64 {
+    /// The bias, minus the bits before each byte.
+    const AFTER_ZEROS: u64 = BIAS as u64 * EACH_BYTE - 0x3830_2820_1810_0800;
+    let ones_before = ones_by_byte(word).wrapping_mul(EACH_BYTE << 8);
+    let drops = u64::from_le_bytes(word.to_le_bytes().map(|byte| BYTES.0[usize::from(byte)]));
+    AFTER_ZEROS + 2 * ones_before - drops
 }
 
 #[inline(always)]
 fn word_minimum(word: u64) -> i64 {
-    byte_minima(word).into_iter().fold(0, i64::min)
+    i64::from(byte_minima(word).to_le_bytes().into_iter().fold(u8::MAX, u8::min)) - BIAS
 }
 
 #[inline(always)]
@@ -76,7 +82,10 @@ fn beyond<const FORWARD: bool>(index: u64) -> u32 {
 /// The first or last position in `word` whose excess, relative to its start, is below `bound`.
 #[inline(always)]
 fn in_word<const FORWARD: bool>(word: u64, bound: i64) -> Option<u64> {
-    let start = 8 * pick::<FORWARD>(mask_below(byte_minima(word), bound))?;
+    // The subtraction clears the top bit of exactly the bytes whose minimum is below the bound.
+    let (tops, biased) = (0x80 * EACH_BYTE, (bound.clamp(-BIAS, BIAS - 1) + BIAS) as u64);
+    let below = NonZero::new(!((byte_minima(word) | tops) - biased * EACH_BYTE) & tops)?;
+    let start = u64::from(if FORWARD { below.trailing_zeros() } else { below.ilog2() }) & 56;
     let bound = bound.wrapping_sub(change(word, start)).clamp(-7, 8);
     Some(
         start

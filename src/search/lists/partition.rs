@@ -1,12 +1,10 @@
 //! One partition: its last value is known from outside, and its body holds the *others*.
 
 use super::PARTITION;
-use crate::arch::Cpu;
+use crate::arch::{Cpu, EACH_BYTE};
 use crate::bits::stream::{self, BitWriter};
 use crate::bits::{low_mask, popcount, varint};
 use crate::search::blobs::Blob;
-
-const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
 
 /// A partition's values minus its base, with room for a decoder to overshoot.
 pub(super) type Offsets = [i32; PARTITION + 8];

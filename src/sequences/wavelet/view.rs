@@ -104,7 +104,7 @@ impl<'a> Structure<'a> for Wavelet<'a> {
             (checked_len(section.len())?, children.split_at(level_roles.len()));
         let alphabet = tables.first().map(IntSet::open).transpose()?;
         let symbols = alphabet.as_ref().map(IntSet::len);
-        let full_depth = bit_width(greatest_index).div_ceil(encoding.digit_bits()).into();
+        let full_depth: u64 = bit_width(greatest_index).div_ceil(encoding.digit_bits()).into();
         let fits = if is_huffman {
             depth <= huffman::MAX_DEPTH && is_mapped
         } else {

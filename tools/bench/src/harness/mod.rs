@@ -1,16 +1,21 @@
 //! Races: contenders take turns on the same queries, and must agree on the answers.
 
 mod contender;
+mod cores;
 mod report;
 mod twin;
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 pub use contender::{Contender, Mode, Side, checksum};
 use rand::rngs::SmallRng;
 use rand::{Rng, SeedableRng};
 use report::{Entry, Report};
 use twin::Twin;
+
+/// A quick race gets more rounds than it asks for, until it has taken this long or had this many.
+const LEAST_TIME: Duration = Duration::from_millis(1500);
+const MOST_ROUNDS: u64 = 31;
 
 /// The most time that sfmt may take, as a multiple of the peer's, in each mode of a race.
 pub type Targets<'t> = &'t [(Mode, Option<f64>)];
@@ -72,13 +77,19 @@ impl<'r> Race<'r> {
                 .collect::<Vec<_>>()
         };
         let (warm_up, queries) = (draw(), draw());
-        if mode != Mode::Whole {
-            contender.run(mode, &warm_up);
+        let timed = |count: u64| {
+            let start = Instant::now();
+            let checksum = contender.run(mode, &queries);
+            (start.elapsed().as_secs_f64() * 1e9 / count as f64, checksum)
+        };
+        // A whole job may use every core.
+        if mode == Mode::Whole {
+            return timed(self.jobs);
         }
-        let start = Instant::now();
-        let checksum = contender.run(mode, &queries);
-        let count = if mode == Mode::Whole { self.jobs } else { queries.len() as u64 };
-        (start.elapsed().as_secs_f64() * 1e9 / count as f64, checksum)
+        cores::on_first(|| {
+            contender.run(mode, &warm_up);
+            timed(queries.len() as u64)
+        })
     }
 }
 
@@ -157,7 +168,9 @@ impl Bench {
             }
         }
         for (column, &(mode, _)) in race.targets.iter().enumerate() {
-            for round in 0..race.rounds {
+            let start = Instant::now();
+            let is_due = |&round: &u64| round < race.rounds || start.elapsed() < LEAST_TIME;
+            for round in (0..MOST_ROUNDS).take_while(is_due) {
                 let mut agreed = None;
                 for turn in 0..entries.len() {
                     let turn = (turn + round as usize) % entries.len();

@@ -32,7 +32,8 @@ fn open(bench: &mut Bench) {
         |(side, name, mebibytes)| {
             let path = folder.path().join(name);
             write_bits(&path, mebibytes);
-            let open = move || File::open(&path).unwrap().column::<BitVector<'_>>("column").unwrap();
+            let open =
+                move || File::open(&path).unwrap().column::<BitVector<'_>>("column").unwrap();
             let (_, heap) = data::allocated(|| (0..OPENS).map(|_| open()).collect::<Vec<_>>());
             if bench.is_main() {
                 println!("\n{name}: an open view holds {} bytes of heap", heap / OPENS);
