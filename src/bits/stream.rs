@@ -52,8 +52,10 @@ pub(crate) fn is_zero_from(words: &[Word], position: u64) -> bool {
 pub(crate) fn merge(words: &mut [Word], position: u64, bits: u64) {
     let (index, shifted) = ((position / 64) as usize, u128::from(bits) << (position % 64));
     words[index] |= shifted as u64;
-    if let Some(next) = words.get_mut(index + 1) {
-        *next |= (shifted >> 64) as u64;
+    // The next word may be a cache miss, so it is touched only if it changes.
+    let spilled = (shifted >> 64) as u64;
+    if let Some(next) = words.get_mut(index + usize::from(spilled != 0)) {
+        *next |= spilled;
     }
 }
 

@@ -1,6 +1,7 @@
 #!/usr/bin/env python3
 """Times the Python package's batches against the library's, in alternating rounds. `pip install .` comes first."""
 
+import os
 import statistics
 import subprocess
 import tempfile
@@ -15,7 +16,7 @@ import sfmt
 
 ROOT = Path(__file__).parents[2]
 QUERIES = 1 << 20
-ROUNDS = 15
+ROUNDS = 31
 random = np.random.default_rng(1881)
 
 
@@ -45,10 +46,14 @@ def main(scratch: Path) -> None:
         ("mphf", "hash", lambda: random.choice(keys, QUERIES)),
         ("genome", "count", lambda: windows[random.integers(0, len(windows), QUERIES // 16)].view("S32").ravel()),
     ]
-    program = ["cargo", "run", "--quiet", "--locked", "--release", "-p", "sfmt-any", "--example", "time_batches"]
+    build = ["cargo", "build", "--quiet", "--locked", "--release", "-p", "sfmt-any", "--example", "time_batches"]
+    subprocess.run(build, cwd=ROOT, check=True)
+    program = ROOT / "target/release/examples/time_batches"
+    # Both sides get the same core, since those of a virtual machine differ in speed.
+    os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     print("| batch | Python ns | Rust ns | ratio |\n| --- | --- | --- | --- |")
-    with subprocess.Popen([*program, scratch / "columns"], cwd=ROOT, text=True, **pipes) as rust:
+    with subprocess.Popen([program, scratch / "columns"], text=True, **pipes) as rust:
         for column, operation, draw in races:
             times = []
             for _ in range(ROUNDS):

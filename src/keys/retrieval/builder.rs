@@ -5,13 +5,16 @@ use zerocopy::IntoBytes;
 use super::fire::{self, Fire};
 use super::view::Index;
 use super::{FIRE, MPHF, Retrieval, RetrievalEncoding, packed_words};
-use crate::arch::Word;
+use crate::arch::{Word, prefetch};
 use crate::bits::{bit_width, low_mask, stream};
 use crate::container::{AsColumn, Section, Structure, zeroed};
 use crate::error::{Result, ensure_input};
 use crate::keys::Mphf;
 use crate::keys::hashing::signatures::{self, BLOCK, Built};
 use crate::keys::hashing::{self, Key, fingerprint, sieve};
+
+/// How far ahead a cell is fetched before it is written.
+const LEAD: usize = 24;
 
 /// The options of a [`Retrieval`].
 ///
@@ -105,7 +108,10 @@ impl RetrievalBuilder {
         loop {
             let (signatures, values): (Vec<u64>, Vec<u64>) = pairs.take(BLOCK).unzip();
             index.cells(words.as_bytes(), (value_bits + bits).into(), &signatures, &mut cells);
-            for ((cell, signature), value) in cells.iter().zip(signatures).zip(values) {
+            for (at, ((cell, signature), value)) in
+                cells.iter().zip(signatures).zip(values).enumerate()
+            {
+                prefetch(&words, cells.get(at + LEAD).copied().flatten().unwrap_or(0) / 64);
                 let Some(cell) = cell.filter(|_| value <= low_mask(value_bits)) else { break };
                 stream::merge(&mut words, cell, fingerprint(signature, bits));
                 stream::merge(&mut words, cell + u64::from(bits), value);

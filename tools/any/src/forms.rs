@@ -2,8 +2,9 @@
 
 use crate::{AnyColumn, Result};
 
-/// Queries in one call of a batch form. Their answers stay in the first-level cache.
-const CHUNK: usize = 1024;
+/// Queries in one call of a batch form: enough to make up for its start, and few enough that their
+/// answers stay in the cache.
+const CHUNK: usize = 4096;
 /// As a number of arguments: any.
 pub(crate) const ANY: usize = usize::MAX;
 
@@ -77,8 +78,19 @@ impl Answers<'_> {
         let places = self.values.chunks_mut(CHUNK).zip(self.found.chunks_mut(CHUNK));
         for (queries, (values, found)) in queries.chunks(CHUNK).zip(places) {
             many(queries, &mut answers);
-            for ((value, found), answer) in values.iter_mut().zip(found).zip(&answers) {
-                (*value, *found) = (answer.number().unwrap_or(0), answer.number().is_some());
+            let mut has_all = true;
+            for (value, answer) in values.iter_mut().zip(&answers) {
+                *value = answer.number().unwrap_or(0);
+                has_all &= answer.number().is_some();
+            }
+            // Filling is quicker than a flag at a time, and most batches have every answer.
+            if has_all {
+                found.fill(true);
+            } else {
+                found
+                    .iter_mut()
+                    .zip(&answers)
+                    .for_each(|(found, answer)| *found = answer.number().is_some());
             }
         }
     }

@@ -9,13 +9,15 @@
 use std::collections::VecDeque;
 
 use super::{Grammar, SEPARATOR};
-use crate::arch::prefetch;
+use crate::arch::{pages, prefetch};
 
 /// Marks a cell whose symbol has gone. At each end of a stretch of such, the rest is its length.
 const HOLE: u32 = 1 << 31;
 /// A list starts with its two symbols, its count and its room.
 const HEADER: usize = 4;
+/// How far prefetching runs ahead: among lists, and among the positions of one.
 const LEAD: usize = 8;
+const POSITION_LEAD: usize = 32;
 
 /// Exact up to 16, and then in steps of at most an eighth.
 fn class_of(count: usize) -> usize {
@@ -39,12 +41,17 @@ impl Cells<'_> {
         position - 1 - if previous >= HOLE { (previous - HOLE) as usize } else { 0 }
     }
 
+    #[inline(always)]
+    fn prefetch(&self, positions: &[u32]) {
+        positions.iter().for_each(|&position| prefetch(self.0, position.into()));
+    }
+
     /// Moves the positions at which `pair` still stands to the front. Gives their number, and how
     /// many of them can be replaced: fewer in a run.
     fn keep_current(&self, pair: [u32; 2], positions: &mut [u32]) -> (usize, usize) {
         let (mut kept, mut apart, mut covered) = (0, 0, 0);
         for index in 0..positions.len() {
-            prefetch(self.0, positions.get(index + LEAD).copied().unwrap_or(0).into());
+            prefetch(self.0, positions.get(index + POSITION_LEAD).copied().unwrap_or(0).into());
             let position = positions[index] as usize;
             if self.0[position] == pair[0] && self.0[self.after(position)] == pair[1] {
                 positions[kept] = position as u32;
@@ -107,8 +114,11 @@ impl Lists {
     /// Drops what is used up or out of date, and makes the queues anew.
     fn compact(&mut self, cells: &Cells<'_>) {
         self.queues.clear();
-        let (mut read, mut written) = (0, 0);
+        let (mut read, mut written, mut fetched) = (0, 0, 0);
         while read < self.arena.len() {
+            // Headers pass for positions here, which costs less than telling them apart.
+            let end = self.arena.len().min(read + 2 * POSITION_LEAD);
+            cells.prefetch(&self.arena[std::mem::replace(&mut fetched, end).max(read)..end]);
             let ((_, kept, apart), room) =
                 (self.refresh(cells, read), self.arena[read + 3] as usize);
             if apart > 1 {
@@ -129,14 +139,11 @@ impl Lists {
         }
         let queue = self.queues.last_mut()?;
         // Most lists are short, so the misses worth hiding are those of the lists to come.
-        prefetch(&self.arena, queue.get(2 * LEAD).copied().unwrap_or(0).into());
-        for &position in queue
-            .get(LEAD)
-            .map_or(&[][..], |&start| &self.arena[start as usize + HEADER..])
-            .iter()
-            .take(4)
-        {
-            prefetch(cells.0, position.into());
+        let far = queue.get(2 * LEAD).map_or(0, |&start| u64::from(start));
+        [0, 15].into_iter().for_each(|word| prefetch(&self.arena, far + word));
+        if let Some(&near) = queue.get(LEAD) {
+            let (header, positions) = self.arena[near as usize..].split_at(HEADER);
+            cells.prefetch(&positions[..POSITION_LEAD.min(header[2] as usize)]);
         }
         Some((queue.pop_front()? as usize, self.queues.len() - 1))
     }
@@ -168,11 +175,15 @@ fn first_lists(cells: &[u32], symbols: usize) -> Lists {
     paired().for_each(|(_, &symbol)| ends[symbol as usize] += 1);
     ends.iter_mut().for_each(|end| total += std::mem::replace(end, total));
     let mut by_symbol = vec![0u32; total as usize];
+    pages::prefer_huge(&by_symbol);
     for (position, &symbol) in paired() {
         by_symbol[ends[symbol as usize] as usize] = position;
         ends[symbol as usize] += 1;
     }
     let (mut lists, mut found, mut start) = (Lists::default(), Vec::new(), 0);
+    // All that it grows to, as a rule. Moving it would break its huge pages up.
+    lists.arena.reserve(4 * cells.len());
+    pages::prefer_huge(&lists.arena);
     for (left, end) in (0..).zip(ends) {
         let positions = &by_symbol[std::mem::replace(&mut start, end as usize)..end as usize];
         found.extend(
@@ -186,8 +197,10 @@ fn first_lists(cells: &[u32], symbols: usize) -> Lists {
 }
 
 pub(super) fn replace_all(grammar: &mut Grammar, sequence: &mut Vec<u32>) {
-    sequence.insert(0, SEPARATOR);
-    sequence.push(SEPARATOR);
+    let mut framed = Vec::with_capacity(sequence.len() + 2);
+    pages::prefer_huge(&framed);
+    framed.extend([SEPARATOR].iter().chain(&*sequence).chain(&[SEPARATOR]));
+    *sequence = framed;
     let (mut lists, mut live) = (first_lists(sequence, grammar.symbol_count()), sequence.len());
     let (mut cells, mut found) = (Cells(sequence), Vec::new());
     while let Some((start, class)) = lists.pop(&cells) {
