@@ -26,7 +26,7 @@ pub enum Access {
     InMemory,
 }
 
-/// What one table of huge pages covers. In a larger file, touching the header would cost a table of its own.
+/// What one table of huge pages covers. Touching the header of a larger file takes another table.
 const PAGE_TABLE_SPAN: u64 = 1 << 30;
 
 /// The bytes, and a copy of the header where reading it is quicker than touching it.

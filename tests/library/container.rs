@@ -1,5 +1,7 @@
 //! Reading files: names, metadata, versions, diagnoses and the ways to open.
 
+use std::io::{Seek, SeekFrom, Write};
+
 use sfmt::{
     Access, BitVector, Check, Column, EliasFano, Error, ErrorKind, File, Ints, Metadata, Strings,
     Writer,
@@ -264,6 +266,33 @@ fn every_way_of_opening_gives_views_that_outlive_the_file() {
     assert_fails(File::open(folder.path()), ErrorKind::Io, "cannot");
     std::fs::write(&path, "").unwrap();
     assert_fails(File::open(&path), ErrorKind::NotSfmt, "empty");
+}
+
+/// The header of such a file is read, and not mapped. A hole before the directory makes it large.
+#[test]
+fn a_file_of_gibibytes_opens_and_has_its_header_checked() {
+    const HOLE: u64 = 3 << 30;
+    let (mut bytes, file) = (three_columns(), tempfile::NamedTempFile::new().unwrap());
+    let (directory, trailer) = (raw::tables(&bytes).unwrap().entries.start, bytes.len() - 64);
+    for at in [trailer, trailer + 8] {
+        let moved = raw::int(&bytes, at, 8) + HOLE;
+        bytes[at..at + 8].copy_from_slice(&moved.to_le_bytes());
+    }
+    raw::reseal(&mut bytes);
+    let write = |at: u64, bytes: &[u8]| {
+        file.as_file().seek(SeekFrom::Start(at)).unwrap();
+        file.as_file().write_all(bytes).unwrap();
+    };
+    write(directory as u64 + HOLE, &bytes[directory..]);
+    for access in [Access::Mapped, Access::Sparse] {
+        let open = || File::open_with(file.path(), access);
+        write(0, &bytes[..directory]);
+        assert_eq!(open().unwrap().column::<EliasFano<'_>>("b").unwrap().get(1), Some(5));
+        write(20, b"x");
+        assert_fails(open(), ErrorKind::Damaged, "header does not match");
+        write(0, b"x");
+        assert_fails(open(), ErrorKind::NotSfmt, "magic");
+    }
 }
 
 #[test]

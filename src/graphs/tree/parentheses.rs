@@ -63,8 +63,12 @@ fn word_minimum(word: u64) -> i64 {
 }
 
 #[inline(always)]
-fn mask_below(minima: impl IntoIterator<Item = i64>, bound: i64) -> u32 {
-    (0..).zip(minima).fold(0, |mask, (index, least)| mask | u32::from(least < bound) << index)
+fn mask_below(minima: [i64; 8], bound: i64) -> u32 {
+    let mut mask = 0;
+    for (index, least) in minima.into_iter().enumerate() {
+        mask |= u32::from(least < bound) << index;
+    }
+    mask
 }
 
 /// The first set bit of `mask` going `FORWARD`, and else the last.

@@ -278,12 +278,9 @@ impl<'a> FmIndex<'a> {
                 self.prefixes.prefetch(beginning.and_then(|it| it.1).unwrap_or(0));
             }
             for (slot, beginning) in beginnings.into_iter().enumerate() {
-                searches.extend(beginning.map(|(left, entry)| Search {
-                    slot,
-                    rows: self.first_rows(entry),
-                    left,
-                    symbol: 0,
-                }));
+                if let Some((left, entry)) = beginning {
+                    searches.push(Search { slot, rows: self.first_rows(entry), left, symbol: 0 });
+                }
             }
             let symbols = self.alphabet.symbols();
             narrowing::in_rounds(
