@@ -1,5 +1,6 @@
 //! Texts and collections of sequences, compressed or indexed.
 
+mod bases;
 mod fm_index;
 mod kmers;
 mod narrowing;

@@ -16,17 +16,6 @@ const ENTRIES_PER_TASK: usize = 1 << 13;
 /// Searches of a batch that take their steps together.
 pub(super) const GROUP: usize = 64;
 
-/// The code of each DNA letter in either case, and 4 for any other byte.
-pub(super) static BASES: [u8; 256] = {
-    let (mut codes, mut code) = ([4; 256], 0);
-    while code < 4 {
-        codes[b"ACGT"[code] as usize] = code as u8;
-        codes[b"acgt"[code] as usize] = code as u8;
-        code += 1;
-    }
-    codes
-};
-
 /// The rows after the first few steps, for every choice of their bases (`format-spec/fm-index.md`).
 #[derive(Clone)]
 pub(super) struct PrefixTable<'a> {
@@ -142,21 +131,20 @@ pub(super) fn in_rounds(
 ) {
     let mut have_stepped = true;
     while !searches.is_empty() {
-        let mut kept = 0;
-        for index in 0..searches.len() {
-            let Search { slot, mut rows, left, symbol } = searches[index].clone();
+        let mut index = 0;
+        while let Some(search) = searches.get_mut(index) {
             if !have_stepped {
-                rows = step(symbol, rows);
+                search.rows = step(search.symbol, search.rows.clone());
             }
-            if left == 0 || rows.start >= rows.end {
+            if search.left == 0 || search.rows.start >= search.rows.end {
+                let Search { slot, rows, .. } = searches.swap_remove(index);
                 found(slot, rows);
                 continue;
             }
-            searches[kept] = Search { slot, rows, left: left - 1, symbol };
-            prepare(&mut searches[kept]);
-            kept += 1;
+            search.left -= 1;
+            prepare(search);
+            index += 1;
         }
-        searches.truncate(kept);
         have_stepped = step_all(searches);
     }
 }

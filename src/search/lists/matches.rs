@@ -218,13 +218,14 @@ fn mark(marks: &mut [u64], start: u64, values: &[u64]) {
         let offset = value.wrapping_sub(start) % WINDOW;
         marks[(offset / 64) as usize] |= 1 << (offset % 64);
     };
-    // Neighbours share a word. Taking turns between the halves keeps them from waiting for it.
-    let (first, second) = values.split_at(values.len() / 2);
-    for (&a, &b) in first.iter().zip(second) {
-        set(a);
-        set(b);
+    // Neighbours share a word. Taking turns among the quarters keeps them from waiting for it.
+    let quarter = values.len() / 4;
+    let (first, second) = values.split_at(2 * quarter);
+    let ((a, b), (c, d)) = (first.split_at(quarter), second.split_at(quarter));
+    for (((&a, &b), &c), &d) in a.iter().zip(b).zip(c).zip(d) {
+        [a, b, c, d].into_iter().for_each(&mut set);
     }
-    second.last().into_iter().for_each(|&last| set(last));
+    d[quarter..].iter().for_each(|&value| set(value));
 }
 
 /// Sorts `values`, which are a sorted stretch and then a copy of `tail`.

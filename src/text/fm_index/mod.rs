@@ -19,7 +19,7 @@ mod view;
 pub use builder::FmIndexBuilder;
 pub use view::FmIndex;
 
-use super::narrowing::BASES;
+use super::bases::BASES;
 use crate::container::Layout;
 
 const FAST: Layout = Layout::new("fm-index", "fast");

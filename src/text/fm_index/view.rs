@@ -13,7 +13,8 @@ use crate::container::{Section, Structure, impl_column, zeroed};
 use crate::error::{Error, Result, ensure_intact};
 use crate::ints::elias_fano::Sequence;
 use crate::text::Records;
-use crate::text::narrowing::{self, BASES, GROUP, PrefixTable, Search};
+use crate::text::bases::{self, BASES};
+use crate::text::narrowing::{self, GROUP, PrefixTable, Search};
 
 const ROLES: [&str; 9] = [
     "prefixes",
@@ -217,7 +218,7 @@ impl<'a> FmIndex<'a> {
     fn begin(&self, pattern: &[u8]) -> Option<(usize, Option<u64>)> {
         let code = |byte: &u8| BASES[usize::from(*byte)];
         let can_match = match self.alphabet {
-            Alphabet::Bases => pattern.iter().fold(0, |all, byte| all | code(byte)) < 4,
+            Alphabet::Bases => bases::encode(pattern).is_some(),
             alphabet => alphabet == Alphabet::Bytes || !pattern.contains(&0),
         };
         let Some(left) = pattern.len().checked_sub(self.prefixes.depth) else {

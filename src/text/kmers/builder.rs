@@ -12,7 +12,8 @@ use crate::bitmaps::{Staged, build_smallest};
 use crate::container::{Budget, Section, Structure};
 use crate::error::{Result, ensure_input};
 use crate::sequences::subsets;
-use crate::text::narrowing::{BASES, PrefixTable};
+use crate::text::bases::BASES;
+use crate::text::narrowing::PrefixTable;
 
 /// A deeper table of prefixes would take `Compact` beyond 3.2 bits, for one step saved.
 const ROWS_PER_TABLE_ROW: u64 = 3;

@@ -13,7 +13,6 @@ mod view;
 pub use builder::KmersBuilder;
 pub use view::Kmers;
 
-use super::narrowing::BASES;
 use crate::container::Layout;
 
 const FAST: Layout = Layout::new("kmers", "fast");
@@ -31,15 +30,6 @@ pub enum KmerEncoding {
     Fast,
     /// About 2.7 bits a k-mer of one genome, and more where many differ. A batch takes up to twice as long.
     Compact,
-}
-
-/// A k-mer as a number, with its first base in the lowest two bits. `None` if a letter is no base.
-#[inline(always)]
-fn encode(letters: &[u8]) -> Option<u128> {
-    let codes = letters.iter().rev().map(|&letter| BASES[usize::from(letter)]);
-    let (kmer, all) =
-        codes.fold((0, 0), |(kmer, all), code| (kmer << 2 | u128::from(code % 4), all | code));
-    (all < 4).then_some(kmer)
 }
 
 #[inline(always)]

@@ -2,13 +2,14 @@
 
 use std::ops::Range;
 
-use super::{COMPACT, FAST, KmerEncoding, MAX_K, canonical, encode};
+use super::{COMPACT, FAST, KmerEncoding, MAX_K, canonical};
 use crate::arch::{Cpu, Path, dispatch};
 use crate::bitmaps::Encoded;
 use crate::bits::Bits;
 use crate::container::{Section, Structure, impl_column};
 use crate::error::{Result, ensure_intact};
-use crate::text::narrowing::{self, BASES, GROUP, PrefixTable, Search};
+use crate::text::bases::{BASES, encode};
+use crate::text::narrowing::{self, GROUP, PrefixTable, Search};
 use crate::{SubsetEncoding, Subsets};
 
 /// The rows that can end alike in all but their first base: four k-mers, or a padded row.
