@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::partition::Partition;
 use super::{List, PARTITION, Walker};
 use crate::arch::dispatch;
 
@@ -84,9 +85,15 @@ impl<'v> ListCursor<'v> {
 
     /// Moves to the first value of the next block and returns it.
     pub fn advance_block(&mut self) -> Option<u64> {
-        self.walker.advance();
-        self.load();
+        self.advance_past(|_| false);
         self.value()
+    }
+
+    /// Moves to the next block that `takes` does not take. Those that it takes are never decoded.
+    #[inline(always)]
+    pub(super) fn advance_past(&mut self, mut takes: impl FnMut(&Partition<'v>) -> bool) {
+        while self.walker.advance() && takes(&self.walker.partition) {}
+        self.load();
     }
 
     /// Moves to the first value, from the current one on, that is at least `target`, and returns

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::partition::{Form, Partition};
 use super::{List, ListCursor, PARTITION, Walker};
 use crate::arch::{Cpu, Path, dispatch};
 
@@ -181,8 +182,13 @@ fn unite(cursors: &mut Vec<ListCursor<'_>>, marks: &mut Vec<u64>, found: &mut Ve
     for cursor in cursors {
         while let block @ [_, ..] = up_to(cursor.block(), end) {
             mark(marks, start, block);
-            let count = block.len();
-            cursor.advance_by(count);
+            match block.len() {
+                count if count < cursor.block().len() => cursor.advance_by(count),
+                _ => cursor.advance_past(
+                    #[inline(always)]
+                    |partition| partition.last <= end && mark_bitmap(marks, start, partition),
+                ),
+            }
         }
     }
     let total: u32 = marks.iter().map(|word| word.count_ones()).sum();
@@ -226,6 +232,21 @@ fn mark(marks: &mut [u64], start: u64, values: &[u64]) {
         [a, b, c, d].into_iter().for_each(&mut set);
     }
     d[quarter..].iter().for_each(|&value| set(value));
+}
+
+/// Marks a partition a word at a time if it is a bitmap, and says whether it is.
+#[inline(always)]
+fn mark_bitmap(marks: &mut [u64], start: u64, partition: &Partition<'_>) -> bool {
+    if partition.form != Form::Bitmap {
+        return false;
+    }
+    let (offset, count) = (partition.base.wrapping_sub(start), partition.span() / 64 + 1);
+    for (index, word) in (offset / 64..).zip(partition.bitmap()).take(count as usize) {
+        let shifted = u128::from(word) << (offset % 64);
+        marks[(index % (WINDOW / 64)) as usize] |= shifted as u64;
+        marks[((index + 1) % (WINDOW / 64)) as usize] |= (shifted >> 64) as u64;
+    }
+    true
 }
 
 /// Sorts `values`, which are a sorted stretch and then a copy of `tail`.

@@ -3,7 +3,7 @@
 use super::PARTITION;
 use crate::arch::{Cpu, EACH_BYTE};
 use crate::bits::stream::{self, BitWriter};
-use crate::bits::{low_mask, popcount, varint};
+use crate::bits::{below, low_mask, popcount, varint};
 use crate::search::blobs::Blob;
 
 /// A partition's values minus its base, with room for a decoder to overshoot.
@@ -100,6 +100,17 @@ impl<'v> Partition<'v> {
             self.body.tail,
             self.body.bytes().get(self.high_start(width) as usize / 8..).unwrap_or_default(),
         )
+    }
+
+    /// The words of a bitmap, which has at most 512 bits, with the last value added. The words after
+    /// that value's mean nothing.
+    #[inline(always)]
+    pub(super) fn bitmap(&self) -> [u64; 9] {
+        let mut words =
+            std::array::from_fn(|index| stream::peek(self.body.tail, 64 * index as u64));
+        let top = &mut words[(self.span() / 64).min(8) as usize];
+        *top = below(*top, self.span()) | 1 << (self.span() % 64);
+        words
     }
 
     /// Whether `offset` is a value of a narrow Elias-Fano partition, and how many are below it.

@@ -3,7 +3,7 @@
 use super::partition::{Form, Offsets, Partition};
 use super::{List, PARTITION};
 use crate::arch::Cpu;
-use crate::bits::{below, popcount, stream};
+use crate::bits::{below, popcount};
 
 /// The offsets that a search compares at once, after it has compared the last of each such group.
 const GROUP: usize = 8;
@@ -138,12 +138,7 @@ impl<'v> Walker<'v> {
             let first = last.wrapping_sub(others as u64);
             for_each_target!(|target| (target >= first, target.wrapping_sub(first) as usize));
         } else if form == Form::Bitmap {
-            // A bitmap has at most 512 bits. The last value is added to the copy.
-            let mut words: [u64; 9] =
-                std::array::from_fn(|index| stream::peek(body.tail, 64 * index as u64));
-            let span = self.partition.span();
-            let top = &mut words[(span / 64).min(8) as usize];
-            *top = below(*top, span) | 1 << (span % 64);
+            let words = self.partition.bitmap();
             let mut before = [0; 9];
             (1..9).for_each(|index| before[index] = before[index - 1] + popcount(words[index - 1]));
             for_each_target!(|target| {
