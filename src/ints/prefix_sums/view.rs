@@ -296,18 +296,25 @@ impl<'a> PrefixSums<'a> {
             return answers.extend(targets.iter().map(|&target| self.search(target)));
         }
         dispatch!(self.path, |cpu| {
+            let next = |target: u64| target.saturating_add(1);
+            let Some(values) = &self.values else {
+                // The index is the answer, so the sum before it, which may lie far back, is not read.
+                return self.sums.lower_bound_batch(
+                    cpu,
+                    (targets, answers),
+                    next,
+                    #[inline(always)]
+                    |target, above| (target < self.total).then_some(above.index.wrapping_sub(1)),
+                );
+            };
             let mut blocks = Vec::new();
             self.sums.lower_bound_batch(
                 cpu,
                 (targets, &mut blocks),
-                |target| target.saturating_add(1),
+                next,
                 #[inline(always)]
                 |target, above| (target < self.total).then_some(self.block_of(cpu, target, above)),
             );
-            let Some(values) = &self.values else {
-                answers.clear();
-                return answers.extend(blocks.iter().map(|found| found.map(|(index, _)| index)));
-            };
             values.at_blocks(
                 cpu,
                 (&blocks, answers),
