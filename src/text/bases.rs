@@ -24,8 +24,8 @@ fn decode_eight(letters: &[u8; 8]) -> (u64, u64) {
     (codes, spelt ^ (word | (0x20 * EACH_BYTE)))
 }
 
-/// The codes of up to 64 letters, with the first in the lowest two bits. `None` if a letter is no
-/// base, of however many.
+/// The codes of the first 64 letters, with the first in the lowest two bits. `None` if any letter is
+/// no base.
 #[inline(always)]
 pub(super) fn encode(letters: &[u8]) -> Option<u128> {
     let Some(last) = letters.last_chunk() else {
@@ -34,6 +34,7 @@ pub(super) fn encode(letters: &[u8]) -> Option<u128> {
             .iter()
             .try_rfold(0, |all, letter| Some(all << 2 | u128::from(code(letter)?)));
     };
+    // The product moves the four pairs side by side into its top 16 bits.
     let gather = |codes: u64| {
         let pairs = (codes | codes >> 6) & 0x000f_000f_000f_000f;
         u128::from((pairs.wrapping_mul(0x0001_0010_0100_1000) >> 48) as u16)
