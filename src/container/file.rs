@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use super::buffer::Buffer;
 use super::directory::Directory;
-use super::records::{ColumnRecord, FormatVersion};
+use super::records::{ColumnRecord, FormatVersion, HeaderBytes};
 use super::{Access, Column, Metadata, Section, load};
 use crate::error::{Error, ErrorKind, Result};
 
@@ -61,23 +61,23 @@ impl File<'static> {
     /// Opens the file at `path` for the given kind of access.
     pub fn open_with(path: impl AsRef<Path>, access: Access) -> Result<Self> {
         let (bytes, header) = load::load(path.as_ref(), access)?;
-        Ok(Self { directory: Arc::new(Directory::open(bytes, header)?) })
+        Self::new(bytes, header)
     }
 
     /// Reads a stream to its end, into memory.
     pub fn from_reader(reader: impl Read) -> Result<Self> {
-        Self::new(load::read_stream(reader)?)
+        Self::new(load::read_stream(reader)?, None)
     }
 }
 
 impl<'a> File<'a> {
     /// Opens bytes in place. Any address works; queries are fastest if it is a multiple of 64.
     pub fn from_bytes(bytes: &'a [u8]) -> Result<Self> {
-        Self::new(Buffer::borrowed(bytes))
+        Self::new(Buffer::borrowed(bytes), None)
     }
 
-    fn new(bytes: Buffer<'a>) -> Result<Self> {
-        Ok(Self { directory: Arc::new(Directory::open(bytes, None)?) })
+    fn new(bytes: Buffer<'a>, header: Option<HeaderBytes>) -> Result<Self> {
+        Ok(Self { directory: Arc::new(Directory::open(bytes, header)?) })
     }
 
     /// The version of the format that the file was written in.
