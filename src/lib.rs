@@ -164,10 +164,7 @@ pub use search::{
 pub use sequences::subsets::{SubsetEncoding, Subsets, SubsetsBuilder};
 pub use sequences::wavelet::{Wavelet, WaveletBuilder, WaveletEncoding};
 pub use sequences::{SymbolEncoding, SymbolVector, SymbolVectorBuilder};
-pub use text::{
-    FmEncoding, FmIndex, FmIndexBuilder, KmerEncoding, Kmers, KmersBuilder, Occurrence, Records,
-    ShardedFmIndex, ShardedRecords, Slp, SlpBuilder, SlpEncoding, SlpReader, Strand,
-};
+pub use text::*;
 
 /// The examples of the guide are doctests. It is not in the package, and only doctests read it.
 #[cfg(doctest)]

@@ -8,6 +8,8 @@ const LATER_LAYOUTS: &[(&str, &str, u16)] = &[
     ("bitvector", "lean", 1),
     ("elias-fano", "blocked", 1),
     ("mphf", "direct", 1),
+    ("slp", "relative", 1),
+    ("transform", "plain", 1),
 ];
 
 /// A layout that this library does not know counts as 0, since it cannot say more.

@@ -8,9 +8,7 @@ mod records;
 mod sharded_records;
 mod slp;
 
-pub use fm_index::{
-    FmEncoding, FmIndex, FmIndexBuilder, FmIndexIter, Occurrence, Positions, ShardedFmIndex, Strand,
-};
+pub use fm_index::*;
 pub use kmers::{KmerEncoding, Kmers, KmersBuilder, KmersIter};
 pub use records::{Records, RecordsIter, RepeatedNames};
 pub use sharded_records::ShardedRecords;

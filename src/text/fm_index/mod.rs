@@ -8,17 +8,15 @@
     allow(dead_code, reason = "only the sorting reads the builder")
 )]
 
-mod builder;
+mod build;
 mod bwt;
 mod chunks;
 mod locate;
 mod sharded;
-#[cfg(feature = "suffix-sorting")]
-mod sorting;
 mod strands;
 mod view;
 
-pub use builder::FmIndexBuilder;
+pub use build::*;
 pub use locate::Positions;
 pub use sharded::ShardedFmIndex;
 pub use strands::{Occurrence, Strand};

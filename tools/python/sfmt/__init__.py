@@ -12,13 +12,15 @@ Calling a kind's class builds a column, `write` stores columns, and `open` maps 
 from ._column import Column
 from ._errors import DamagedError, Error, UnsupportedError
 from ._file import File, build, open, write
+from ._fm_index import FmIndex
 from ._graphs import Dag, Glouds, Tree
 from ._integers import BitVector, EliasFano, Ints, Permutation, PrefixSums
 from ._keys import Dictionary, Mphf, Retrieval, Strings
+from ._kmers import Kmers
 from ._native import __version__
 from ._search import Lists, Postings, Statistics
 from ._sequences import Subsets, SymbolVector, Wavelet
-from ._texts import FmIndex, Kmers, Slp
+from ._slp import Slp
 
 __all__ = [
     "BitVector", "Column", "Dag", "DamagedError", "Dictionary", "EliasFano", "Error", "File", "FmIndex", "Glouds",

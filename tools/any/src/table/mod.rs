@@ -2,7 +2,9 @@
 //!
 //! In those of the form [`General`](crate::forms::General), `n` has the numbers and `t` the texts.
 
+mod fm_index;
 mod graphs;
 mod integers;
 mod keys;
 mod sequences;
+mod texts;

@@ -1,13 +1,10 @@
-//! Sequences of symbols, and texts.
+//! Sequences of symbols, and k-mers.
 
-use sfmt::{
-    FmIndex, Kmers, Occurrence, ShardedFmIndex, Slp, Strand, Subsets, SymbolVector, Wavelet,
-};
+use sfmt::{Kmers, Subsets, SymbolVector, Wavelet};
 
 use crate::forms::{
-    ANY, Answer, General, Keyed, Numeric, Reply, Table, bytes, numbers, pairs, query, texts,
+    ANY, Answer, General, Keyed, Numeric, Reply, Table, numbers, pairs, query, texts,
 };
-use crate::sharded::Sharded;
 
 /// Rank and select of a kind whose symbols are bytes. A greater symbol never occurs.
 macro_rules! by_byte {
@@ -72,87 +69,9 @@ impl Table for Wavelet<'static> {
     ];
 }
 
-fn one(number: u64) -> Option<Reply> {
+pub(super) fn one(number: u64) -> Option<Reply> {
     numbers([number])
 }
-
-/// The further operations of the kinds that can hold records.
-macro_rules! of_records {
-    () => {
-        &[
-            General("record-count", [0, 0], |text, _, _| Ok(one(text.records().len()))),
-            General("record", [0, 1], |text, _, t| Ok(text.records().find(t[0])?.and_then(one))),
-            General("record-name", [ANY, 0], |text, n, _| {
-                Ok(texts(n.iter().map(|&record| text.records().name(record))))
-            }),
-            General("record-range", [1, 0], |text, n, _| {
-                Ok(text.records().range(n[0]).and_then(|range| numbers([range.start, range.end])))
-            }),
-            General("record-at", [ANY, 0], |text, n, _| {
-                let places = n.iter().map(|&position| text.records().locate(position));
-                Ok(places.collect::<Option<Vec<_>>>().and_then(pairs))
-            }),
-        ]
-    };
-}
-
-impl Table for Slp<'static> {
-    const NUMBER: &[Numeric<Self, u64>] = &[query!(Numeric "get", get, get_many)];
-    const PAIR: &[Numeric<Self, (u64, u64)>] =
-        &[query!(Numeric "lce", |text, (first, second)| text.lce(first, second))];
-    const KEY: &[Keyed<Self>] = &[query!(Keyed "find", |text, pattern| text.find(pattern))];
-    const GENERAL: &[General<Self>] = &[
-        General("extract", [2, 0], |text, n, _| Ok(text.extract(n[0]..n[1]).and_then(bytes))),
-        General("rule", [1, 0], |text, n, _| Ok(text.rule(n[0]).and_then(numbers))),
-    ];
-    const RECORDS: &[General<Self>] = of_records!();
-}
-
-macro_rules! fm_index {
-    ($view:ty, $index:ty) => {
-        impl Table for $view {
-            const KEY: &[Keyed<Self>] = &[
-                query!(Keyed "count", |index, pattern| index.count(pattern), <$index>::count_many),
-            ];
-            const GENERAL: &[General<Self>] = &[
-                General("locate", [0, 1], |index, _, t| Ok(numbers(index.locate(t[0])?))),
-                General("locate-many", [0, ANY], |index, _, t| {
-                    let mut found = Vec::new();
-                    index.locate_many(t, &mut found)?;
-                    Ok(numbers(
-                        found
-                            .iter()
-                            .map(|one| one.len() as u64)
-                            .chain(found.iter().flatten().copied()),
-                    ))
-                }),
-                General("count-both-strands", [0, ANY], |index, _, t| {
-                    let mut counts = Vec::new();
-                    index.count_both_strands_many(t, &mut counts)?;
-                    Ok(numbers(counts))
-                }),
-                General("locate-both-strands", [0, ANY], |index, _, t| {
-                    let mut found = Vec::new();
-                    index.locate_both_strands_many(t, &mut found)?;
-                    let counts = found.iter().map(|one| one.len() as u64);
-                    let pair =
-                        |it: &Occurrence| [it.position, (it.strand == Strand::Reverse).into()];
-                    Ok(numbers(counts.chain(found.iter().flatten().flat_map(pair))))
-                }),
-                General("dna", [0, 0], |index, _, _| Ok(one(index.is_dna().into()))),
-                General("sample-rate", [0, 0], |index, _, _| {
-                    Ok(index.sample_rate().number().and_then(one))
-                }),
-                General("extract", [2, 0], |index, n, _| {
-                    Ok(index.extract(n[0]..n[1]).and_then(bytes))
-                }),
-            ];
-            const RECORDS: &[General<Self>] = of_records!();
-        }
-    };
-}
-fm_index!(FmIndex<'static>, FmIndex<'_>);
-fm_index!(Sharded<ShardedFmIndex<'static>>, ShardedFmIndex<'_>);
 
 impl Table for Kmers<'static> {
     const KEY: &[Keyed<Self>] = &[

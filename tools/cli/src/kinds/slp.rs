@@ -6,10 +6,9 @@ use std::ops::Range;
 use sfmt::{Slp, SlpBuilder, SlpEncoding};
 
 use super::shared::memory::MemoryOptions;
-use super::shared::text_input::{self, TEXT_FORMATS};
+use super::shared::text_input::{self, TEXT_FORMATS, TextOptions};
 use super::shared::texts::{self, Dumped, TextColumn};
 use crate::failure::Result;
-use crate::input::RecordOptions;
 use crate::kind::{About, Build, Dump, Facts, Kind};
 use crate::operation::{Batching, Number, Operations, Text};
 use crate::output::List;
@@ -21,7 +20,7 @@ pub struct Options {
     budget: MemoryOptions,
 
     #[command(flatten)]
-    records: RecordOptions,
+    text: TextOptions,
 }
 
 impl Kind for Slp<'static> {
@@ -45,8 +44,7 @@ TTC",
         if let Some(bytes) = options.budget.memory {
             builder = builder.memory(bytes);
         }
-        options.records.apply(&job.inputs);
-        text_input::read(&job.inputs, |header, bytes| match header {
+        options.text.read(&job.inputs, |header, bytes| match header {
             Some(header) => builder.push_record(header, bytes),
             None => builder.push(bytes),
         })?;

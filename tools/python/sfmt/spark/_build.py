@@ -15,8 +15,8 @@ from pyspark.sql.types import ArrayType, AtomicType, NullType
 from .. import _values
 from .._column import Column
 from .._file import write
+from .._fm_index import FmIndex
 from .._search import Postings
-from .._texts import FmIndex
 from . import _manifest
 from ._folder import Folder, Shard, pieces_of
 from ._query import Dataset

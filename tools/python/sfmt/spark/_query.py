@@ -14,8 +14,8 @@ from .. import _values
 from .._column import Column
 from .._errors import DamagedError
 from .._file import Access, File
+from .._fm_index import FmIndex
 from .._search import Postings, Statistics
-from .._texts import FmIndex
 from . import _batches, _manifest
 from ._batches import Given, Queries, Query
 from ._folder import Folder, Shard, SharedFolder

@@ -1,38 +1,21 @@
 //! `fm-index`.
 
+mod build;
 mod search;
 
-use sfmt::{FmEncoding, FmIndex, FmIndexBuilder, ShardedFmIndex};
+use build::Options;
+
+use sfmt::{FmEncoding, FmIndex, ShardedFmIndex};
 use sfmt_dataset::Dataset;
 
-use super::shared::memory::MemoryOptions;
-use super::shared::text_input::{self, TEXT_FORMATS};
+use super::shared::text_input::TEXT_FORMATS;
 use super::shared::texts::{self, Dumped, Text, TextColumn};
 use crate::failure::{InFile, Result};
-use crate::input::RecordOptions;
 use crate::kind::{About, Build, Dump, Facts, Kind};
 use crate::operation::{Operations, Pattern};
-use crate::terminal;
 
 /// What answers the queries. A file is its one shard.
 type Index = ShardedFmIndex<'static>;
-
-#[derive(clap::Args)]
-pub struct Options {
-    /// Store every N-th position; more is smaller and slower [default: 16, or 64 if compact]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..=4096))]
-    sample_rate: Option<u64>,
-
-    /// Whether records are DNA, where only A, C, G and T match [default: if 90% of their letters are those or N]
-    #[arg(long, value_name = "true|false", hide_possible_values = true)]
-    dna: Option<bool>,
-
-    #[command(flatten)]
-    budget: MemoryOptions,
-
-    #[command(flatten)]
-    records: RecordOptions,
-}
 
 impl Kind for FmIndex<'static> {
     const ABOUT: About = About {
@@ -51,34 +34,7 @@ chr1:0 chr1:7",
     type Options = Options;
 
     fn build(job: &Build<'_>, encoding: Option<FmEncoding>, options: Options) -> Result<Self> {
-        let mut builder = FmIndexBuilder::new().encoding(encoding.unwrap_or_default());
-        if let Some(rate) = options.sample_rate {
-            builder = builder.sample_rate(rate);
-        }
-        if let Some(dna) = options.dna {
-            builder = builder.dna(dna);
-        }
-        if let Some(bytes) = options.budget.memory.or_else(sfmt::system::available_memory) {
-            builder = builder.memory(bytes);
-        }
-        options.records.apply(&job.inputs);
-        let mut has_uracil = false;
-        text_input::read(&job.inputs, |header, bytes| match header {
-            Some(header) => {
-                has_uracil |= bytes.iter().fold(false, |any, letter| any | (letter & !32 == b'U'));
-                builder.push_record(header, bytes)
-            }
-            None => builder.push(bytes),
-        })?;
-        let _spinner = terminal::spinner("sorting suffixes");
-        let index = builder.finish()?;
-        if has_uracil && index.is_dna() {
-            let cause = "the records are DNA, where their letter U matches nothing; write it as T";
-            job.inputs.warnings.raise(cause, 1, format_args!("{}: {cause}", job.inputs.names()))?;
-        }
-        let noun = if index.is_dna() { "DNA record" } else { "non-DNA record" };
-        text_input::report(&job.inputs, index.records(), noun)?;
-        Ok(index)
+        build::build(job, encoding, options)
     }
 
     fn operations(table: &mut Operations<Self>) {

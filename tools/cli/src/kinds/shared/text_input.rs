@@ -4,7 +4,7 @@ use sfmt::Records;
 use sfmt_formats::{Input, ListOf, Sequence, Sequences};
 
 use crate::failure::{Failure, Result};
-use crate::input::Inputs;
+use crate::input::{Inputs, RecordOptions};
 use crate::operation::Answers;
 use crate::terminal;
 
@@ -33,8 +33,25 @@ pub fn warn_unless_bases(pattern: &[u8], answers: &Answers<'_>) -> Result<()> {
 
 pub const TEXT_FORMATS: &[&str] = &["fasta", "fastq", "text", "bytes"];
 
-/// Gives `push` each record with its header, or pieces of plain text without one.
-pub fn read(
+#[derive(clap::Args)]
+pub struct TextOptions {
+    #[command(flatten)]
+    records: RecordOptions,
+}
+
+impl TextOptions {
+    /// Gives `push` each record with its header, or pieces of plain text without one.
+    pub fn read(
+        &self,
+        inputs: &Inputs<'_>,
+        push: impl FnMut(Option<&[u8]>, &[u8]) -> sfmt::Result<()>,
+    ) -> Result<()> {
+        self.records.apply(inputs);
+        read(inputs, push)
+    }
+}
+
+fn read(
     inputs: &Inputs<'_>,
     mut push: impl FnMut(Option<&[u8]>, &[u8]) -> sfmt::Result<()>,
 ) -> Result<()> {

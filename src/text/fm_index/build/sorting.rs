@@ -1,7 +1,5 @@
 //! From a text to its index: cut it into pieces, sort the suffixes of its segments, and sample them.
 
-use super::bwt::{self, Bwt};
-use super::{ANCHOR_FACTOR, Alphabet, COMPACT, FAST, FmEncoding, FmIndex, FmIndexBuilder};
 use crate::arch::{Portable, Word, parallel, prefetch, suffixes};
 use crate::bitmaps::{self, Staged};
 use crate::bits::stream::{self, BitWriter};
@@ -13,6 +11,10 @@ use crate::container::{
 use crate::error::Result;
 use crate::ints::elias_fano;
 use crate::text::Records;
+use crate::text::fm_index::bwt::{self, Bwt};
+use crate::text::fm_index::{
+    ANCHOR_FACTOR, Alphabet, COMPACT, FAST, FmEncoding, FmIndex, FmIndexBuilder,
+};
 use crate::text::narrowing::PrefixTable;
 use crate::{BitEncoding, BitVectorBuilder, Wavelet, WaveletEncoding};
 

@@ -1,8 +1,8 @@
 //! Collecting the text of an FM-index.
 
-use super::{FmEncoding, FmIndex, MAX_SAMPLE_RATE};
 use crate::container::reserve;
 use crate::error::{Result, ensure_input};
+use crate::text::fm_index::{FmEncoding, FmIndex, MAX_SAMPLE_RATE};
 use crate::text::records::RecordsBuilder;
 
 /// Takes a text, or named sequences, and then makes an [`FmIndex`] of it.

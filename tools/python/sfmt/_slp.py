@@ -1,0 +1,38 @@
+"""Texts compressed as grammars."""
+
+from . import _native
+from ._texts import Source, _items, _Text
+from ._values import (
+    Integer,
+    Integers,
+    Numbers,
+    Text,
+)
+
+
+class Slp(_Text):
+    """A repetitive text, compressed as a grammar (a straight-line program), with random access.
+
+    It is built from one text, or from records as (header, sequence) pairs, and is indexed and sliced like `bytes`.
+    Encodings: packed, monotone. A text of more than a twelfth of `memory` is compressed a little less.
+    """
+
+    kind = "slp"
+
+    def __init__(self, text: Source, *, encoding: str | None = None, memory: int | None = None) -> None:
+        self._native = _native.build_slp(*_items(text), encoding, memory)
+
+    def _has(self, pattern: Text) -> bool:
+        return self.find(pattern) is not None
+
+    def find(self, pattern: Text) -> int | None:
+        """The position of the first occurrence of `pattern`, or None. This scans the text."""
+        return self._native.key("find", pattern)
+
+    def lce(self, first: Integer, second: Integer) -> int | None:
+        """The longest common extension: how many bytes are equal, starting from the two positions."""
+        return self._native.pair("lce", first, second)
+
+    def get_many(self, positions: Integers, *, default: int | None = None) -> Numbers:
+        """The byte at each position. A position past the end gives `default`, or raises IndexError without one."""
+        return self._numbers("get", positions, default)
