@@ -23,6 +23,7 @@ pub struct FmIndexBuilder {
     sample_rate: Option<u64>,
     memory: Option<u64>,
     pub(super) is_dna: Option<bool>,
+    pub(super) is_bidirectional: bool,
     pub(super) records: RecordsBuilder,
     pub(super) text: Vec<u8>,
 }
@@ -52,6 +53,13 @@ impl FmIndexBuilder {
     #[must_use]
     pub fn dna(self, is_dna: bool) -> Self {
         Self { is_dna: Some(is_dna), ..self }
+    }
+
+    /// Also stores the transform of the reversed sequences, with which a match can be extended to
+    /// the right. Only DNA can have it.
+    #[must_use]
+    pub fn bidirectional(self, is_bidirectional: bool) -> Self {
+        Self { is_bidirectional, ..self }
     }
 
     /// Refuses a text as soon as it is too long to build in this much memory.

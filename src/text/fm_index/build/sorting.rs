@@ -6,9 +6,9 @@ use crate::bits::stream::{self, BitWriter};
 use crate::bits::symbols::{self, Quad};
 use crate::bits::{bit_width, packed};
 use crate::container::{
-    AsColumn, Budget, Section, Structure, collected, extend, push, reserve, zeroed,
+    AsColumn, Budget, Layout, Section, Structure, collected, extend, push, reserve, zeroed,
 };
-use crate::error::Result;
+use crate::error::{Result, ensure_input};
 use crate::ints::elias_fano;
 use crate::text::Records;
 use crate::text::fm_index::bwt::{self, Bwt};
@@ -272,13 +272,20 @@ pub(super) fn build(builder: FmIndexBuilder) -> Result<FmIndex<'static>> {
 }
 
 fn build_with(builder: FmIndexBuilder, is_wide: bool) -> Result<FmIndex<'static>> {
-    let (rate, FmIndexBuilder { encoding, records, text, is_dna, .. }) = (builder.rate(), builder);
+    let rate = builder.rate();
+    let FmIndexBuilder { encoding, records, text, is_dna, is_bidirectional, .. } = builder;
     let (len, records) = (records.letters, records.finish()?);
     let names = Records::open(&records, len)?;
     let alphabet = alphabet_of(&text, &names, is_dna);
+    ensure_input!(
+        !is_bidirectional || alphabet == Alphabet::Bases,
+        "only an index of DNA records can be bidirectional, and this text is not DNA"
+    );
     let lower_case = lower_case(&text, alphabet)?;
     let mut pieces = Pieces::cut(text, &names, alphabet)?;
     let (symbols, tasks) = transform(&pieces, (alphabet, rate), is_wide)?;
+    let reverse =
+        is_bidirectional.then(|| reverse(&mut pieces, rate, encoding, is_wide)).transpose()?;
     pieces.sorted_text = Vec::new();
 
     let rows = symbols.len() as u64;
@@ -307,18 +314,8 @@ fn build_with(builder: FmIndexBuilder, is_wide: bool) -> Result<FmIndex<'static>
     };
     let parts = bwt_parts(&symbols, &stops, alphabet, encoding)?;
     drop(symbols);
-    let bwt = Bwt::open(&parts, alphabet.size())?;
-    let prefixes =
-        PrefixTable::build(if bwt.is_of_quads() { u64::MAX } else { 0 }, rows, &|base, rows| {
-            bwt.narrow(Portable, base, rows)
-        })?;
-    let root = Section::new(layout, len, &[alphabet as u64, rate]);
-    let root = bwt::ROLES
-        .into_iter()
-        .zip(parts)
-        .fold(root, |root, (role, part)| root.with_child(role, part));
-    FmIndex::from_section(
-        root.with_child("prefixes", prefixes)
+    let root =
+        with_transform(Section::new(layout, len, &[alphabet as u64, rate]), parts, alphabet)?
             .with_child(
                 "marks",
                 bitmaps::build(Staged::from_words(marks.into_words(), rows), mark_encoding)?,
@@ -329,8 +326,42 @@ fn build_with(builder: FmIndexBuilder, is_wide: bool) -> Result<FmIndex<'static>
             .with_child("fills", pack(&pieces.fills)?)
             .with_child("end-rows", end_rows)
             .with_child("lower-case", lower_case)
-            .with_child("records", records),
-    )
+            .with_child("records", records);
+    FmIndex::from_section(match reverse {
+        Some(reverse) => root.with_optional_child("reverse", reverse),
+        None => root,
+    })
+}
+
+fn with_transform(
+    root: Section<'static>,
+    parts: [Section<'static>; 4],
+    alphabet: Alphabet,
+) -> Result<Section<'static>> {
+    let bwt = Bwt::open(&parts, alphabet.size())?;
+    let prefixes = PrefixTable::build(
+        if bwt.is_of_quads() { u64::MAX } else { 0 },
+        bwt.rows,
+        &|base, rows| bwt.narrow(Portable, base, rows),
+    )?;
+    let root = bwt::ROLES
+        .into_iter()
+        .zip(parts)
+        .fold(root, |root, (role, part)| root.with_child(role, part));
+    Ok(root.with_child("prefixes", prefixes))
+}
+
+fn reverse(
+    pieces: &mut Pieces,
+    rate: u64,
+    encoding: FmEncoding,
+    is_wide: bool,
+) -> Result<Section<'static>> {
+    pieces.sorted_text.split_mut(|&code| code == 0).for_each(<[u8]>::reverse);
+    let (symbols, tasks) = transform(pieces, (Alphabet::Bases, rate), is_wide)?;
+    let stops = collected(tasks.into_iter().flat_map(|task| task.stops))?;
+    let root = Section::new(Layout::new("transform", "plain"), symbols.len() as u64, &[]);
+    with_transform(root, bwt_parts(&symbols, &stops, Alphabet::Bases, encoding)?, Alphabet::Bases)
 }
 
 #[cfg(test)]

@@ -18,6 +18,10 @@ pub struct Options {
     #[arg(long, value_name = "true|false", hide_possible_values = true)]
     dna: Option<bool>,
 
+    /// Also store the reversed sequences' transform, for faster searches with mismatches, and for smems; only for DNA
+    #[arg(long)]
+    bidirectional: bool,
+
     #[command(flatten)]
     budget: MemoryOptions,
 
@@ -30,7 +34,9 @@ pub fn build(
     encoding: Option<FmEncoding>,
     options: Options,
 ) -> Result<FmIndex<'static>> {
-    let mut builder = FmIndexBuilder::new().encoding(encoding.unwrap_or_default());
+    let mut builder = FmIndexBuilder::new()
+        .encoding(encoding.unwrap_or_default())
+        .bidirectional(options.bidirectional);
     if let Some(rate) = options.sample_rate {
         builder = builder.sample_rate(rate);
     }
