@@ -42,16 +42,44 @@ impl<'v> Matches<'v> {
     #[inline]
     pub(super) fn all_of(mut lists: impl Iterator<Item = List<'v>>) -> Self {
         // Two lists, the usual number, need no vector.
-        let walkers = match [lists.next(), lists.next(), lists.next()] {
-            [Some(first), Some(second), None] => walkers_on(&mut [first, second]),
-            first => walkers_on(&mut first.into_iter().flatten().chain(lists).collect::<Vec<_>>()),
-        };
+        match [lists.next(), lists.next(), lists.next()] {
+            [Some(ref first), Some(ref second), None] => Self::both_of(first, second),
+            first => Self::all_of_many(first.into_iter().flatten().chain(lists).collect()),
+        }
+    }
+
+    fn all_of_many(mut lists: Vec<List<'v>>) -> Self {
+        let end = lists.iter().map(List::last).min().flatten();
+        if end.is_none_or(|end| lists.iter().any(|list| starts_after(list, end))) {
+            lists.clear();
+        }
+        lists.sort_unstable_by_key(List::len);
+        let walkers = lists.iter().map(|list| start(list, lists[0].len())).collect();
         Self::new(Source::All { walkers, floor: 0 })
+    }
+
+    fn both_of(first: &List<'v>, second: &List<'v>) -> Self {
+        let (short, long) =
+            if first.len() <= second.len() { (first, second) } else { (second, first) };
+        let source = Source::All { walkers: Vec::new(), floor: 0 };
+        let mut matches = Self { source, path: short.path, block: Vec::new(), taken: 0 };
+        let end = short.last().min(long.last());
+        if end.is_none_or(|end| starts_after(short, end) || starts_after(long, end)) {
+            return matches;
+        }
+        let mut walkers = [start(short, short.len()), start(long, short.len())];
+        if short.partitions() == 1 {
+            // All matches fit one block, so the walkers need not be kept.
+            intersect_on(short.path, &mut walkers, &mut 0, &mut matches.block);
+        } else {
+            matches.source = Source::All { walkers: walkers.into(), floor: 0 };
+        }
+        matches
     }
 
     pub(super) fn any_of(lists: Vec<List<'v>>) -> Self {
         if lists.len() < 2 {
-            return Self::all_of(lists.into_iter());
+            return Self::all_of_many(lists);
         }
         Self::new(Source::Any {
             cursors: lists.iter().map(List::cursor).collect(),
@@ -67,7 +95,8 @@ impl<'v> Matches<'v> {
     /// Whether values are left in the block, after finding more if there were none.
     #[inline]
     fn fill(&mut self) -> bool {
-        self.taken < self.block.len() || self.refill()
+        let has_ended = matches!(&self.source, Source::All { walkers, .. } if walkers.is_empty());
+        self.taken < self.block.len() || (!has_ended && self.refill())
     }
 
     fn refill(&mut self) -> bool {
@@ -75,9 +104,7 @@ impl<'v> Matches<'v> {
         block.clear();
         self.taken = 0;
         match source {
-            Source::All { walkers, floor } => {
-                dispatch_with_avx512!(self.path, |cpu| intersect(cpu, walkers, floor, block));
-            }
+            Source::All { walkers, floor } => intersect_on(self.path, walkers, floor, block),
             Source::Any { cursors, marks } => {
                 dispatch_without_pdep!(self.path, |cpu| unite(cpu, cursors, marks, block));
             }
@@ -93,15 +120,22 @@ impl<'v> Matches<'v> {
     }
 }
 
-/// There are no walkers if the lists lie apart altogether, as short ones often do.
-fn walkers_on<'v>(lists: &mut [List<'v>]) -> Vec<Walker<'v>> {
-    let Some(end) = lists.iter().map(List::last).min().flatten() else { return Vec::new() };
-    if lists.iter().any(|list| list.last() > Some(end) && list.partition(0).floor() > end) {
-        return Vec::new();
-    }
-    lists.sort_unstable_by_key(List::len);
-    lists.iter().for_each(|list| list.announce(lists[0].len()));
-    lists.iter().map(|&list| Walker::at(list, 0)).collect()
+/// Whether all of `list` is above `end`. Short lists often lie apart altogether.
+#[inline(always)]
+fn starts_after(list: &List<'_>, end: u64) -> bool {
+    list.last() > Some(end) && list.partition(0).floor() > end
+}
+
+/// A walker at the start of a list that will be searched for about `probes` values.
+#[inline(always)]
+fn start<'v>(list: &List<'v>, probes: u64) -> Walker<'v> {
+    list.announce(probes);
+    Walker::at(*list, 0)
+}
+
+#[inline(never)]
+fn intersect_on(path: Path, walkers: &mut [Walker<'_>], floor: &mut u64, found: &mut Vec<u64>) {
+    dispatch_with_avx512!(path, |cpu| intersect(cpu, walkers, floor, found));
 }
 
 /// Goes through the first list's partitions until one has a match.

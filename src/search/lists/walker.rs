@@ -96,7 +96,9 @@ impl<'v> Walker<'v> {
     #[inline(always)]
     pub fn values<'b>(&mut self, values: &'b mut [u64; PARTITION]) -> &'b [u64] {
         let base = self.partition.base;
-        if self.partition.is_narrow() {
+        if self.partition.others == 0 {
+            values[0] = self.partition.last;
+        } else if self.partition.is_narrow() {
             for (value, &offset) in values.iter_mut().zip(self.offsets()) {
                 *value = base.wrapping_add((offset as u32).into());
             }
