@@ -83,6 +83,15 @@ impl<'a> Encoded<'a> {
         }
     }
 
+    /// Says that a batch of `queries` ranks or selects follows.
+    pub fn announce_batch(&self, queries: usize) {
+        match self {
+            Self::Counted(bits) => bits.announce_batch(queries),
+            Self::Lean(bits) => bits.announce_batch(queries),
+            _ => {}
+        }
+    }
+
     pub fn encoding(&self) -> BitEncoding {
         match self {
             Self::Interleaved(_) => BitEncoding::Interleaved,

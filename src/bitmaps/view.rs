@@ -375,6 +375,7 @@ impl BitVector<'_> {
             );
         }
         let len = self.len;
+        self.bits.announce_batch(positions.len());
         at_positions!(self, positions, answers, |bits, cpu, position| {
             if position <= len { Some(bits.rank1(cpu, position)) } else { None }
         });
@@ -398,12 +399,14 @@ impl BitVector<'_> {
                 |k| self.shortcuts.select::<true>(k).or_else(|| self.select1_outlined(k)),
             );
         }
+        self.bits.announce_batch(ks.len());
         dispatch_select!(&self.bits, self.path, |bits, cpu| bits
             .select_many::<true>(cpu, ks, answers));
     }
 
     /// [`select0`](Self::select0) for each of `ks`.
     pub fn select0_many(&self, ks: &[u64], answers: &mut Vec<Option<u64>>) {
+        self.bits.announce_batch(ks.len());
         dispatch_select!(&self.bits, self.path, |bits, cpu| bits
             .select_many::<false>(cpu, ks, answers));
     }

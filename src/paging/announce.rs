@@ -174,6 +174,9 @@ impl Pages {
         let is_news = ends.contains(&true);
         if is_news {
             let pages = start - start % PAGE..end;
+            for address in pages.clone().step_by(PAGE) {
+                self.mark(address);
+            }
             self.in_ranges.fetch_add(pages.len().div_ceil(PAGE) as u64, Relaxed);
             kernel::will_need(pages);
         }

@@ -89,7 +89,7 @@ def numbers(below: int, count: int) -> bytes:
 
 def large_bitvector() -> Path:
     piece = random.bytes(2**26)
-    return built("bitvector --from bytes --encoding interleaved", lambda: (piece for _ in range(BITS // 2**29)))
+    return built("bitvector --from bytes", lambda: (piece for _ in range(BITS // 2**29)))
 
 
 def announce_and_read(path: Path, count: int) -> Cost:
@@ -175,7 +175,7 @@ def kinds() -> None:
         line = " ".join(map(str, random.integers(1, 9999, 10**5).cumsum().tolist())).encode() + b"\n"
         return [line] * 600
 
-    bits, values = large_bitvector(), built("elias-fano --from u64le --encoding plain", increasing)
+    bits, values = large_bitvector(), built("elias-fano --from u64le", increasing)
     hashes, dictionary = built("mphf --fingerprint 32", all_keys), built("dictionary", all_keys)
     lists, postings = built("lists", long_lists), built("postings", documents)
     index, kmers = built("fm-index", lambda: [genomes]), built("kmers -k 31", lambda: [genomes])

@@ -11,13 +11,14 @@ pub(crate) mod lean;
 mod sampling;
 
 use guide::Guide;
+use zerocopy::IntoBytes;
 
 use super::search::last_holding;
 use super::{checked_len, sought};
 use crate::arch::{Cpu, Portable, Word, announce};
 use crate::container::{Buffer, Item, Layout, Section};
 use crate::error::{Result, ensure_intact};
-use crate::paging::is_announcing;
+use crate::paging::{announce_range, is_announcing};
 
 /// One of the two layouts. Its bits come first, and its count fills its last two bytes.
 pub(crate) trait Cell: Item {
@@ -96,6 +97,17 @@ impl<'a, C: Cell> Cells<'a, C> {
         if is_announcing() {
             announce(&self.cells, index);
             announce(&self.ranks, index / C::GROUP);
+        }
+    }
+
+    /// Says that a batch of `queries` follows. A cold file then reads all its groups' ranks as one
+    /// range, if a page for each query would be a good part of them.
+    pub fn announce_batch(&self, queries: usize) {
+        const BYTES_PER_QUERY: usize = 8 << 10;
+
+        let ranks = self.ranks.as_bytes();
+        if is_announcing() && ranks.len() / BYTES_PER_QUERY <= queries {
+            announce_range(ranks);
         }
     }
 
