@@ -24,7 +24,7 @@ TITLES = (
     "k-mer lookup, k = 31, E. coli",
 )
 MARKERS = {"chain": "o", "loop": "s", "whole": "s", "batch": "^"}
-OURS = ("#c1121f", "#f77f00", "#7b2cbf")
+OURS = ("#c1121f", "#f77f00", "#7b2cbf", "#e056a0", "#ffb703")
 PEERS = ("#1d3557", "#457b9d", "#2a9d8f", "#6c757d", "#80b918", "#8d6e63", "#48cae4", "#b5a642", "#000000")
 
 

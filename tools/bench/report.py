@@ -7,10 +7,11 @@ import sys
 from collections.abc import Iterable
 from pathlib import Path
 
+import own_encodings
 from results import Comparison, Entry, Results, load
 
 ROOT = Path(__file__).parents[2]
-PAGES = (ROOT / "README.md", ROOT / "docs/performance.md")
+PAGES = (ROOT / "README.md", ROOT / "docs/performance.md", ROOT / "docs/choosing.md")
 # The comparisons with this prefix are among sfmt's own encodings, for docs/choosing.md.
 OWN_ENCODINGS = "encodings:"
 COLUMNS = {"chain": ("chain",), "loop, or whole job": ("loop", "whole"), "batch": ("batch",)}
@@ -120,6 +121,7 @@ def doc_tables(results: Results) -> dict[str, str]:
     found = {label: results.comparisons[title] for label, title in HEADLINES.items() if title in results.comparisons}
     header = ["work", "peer", "dependent queries", "loop", "batch"]
     tables["headlines"] = table(header, (headline_row(label, it) for label, it in found.items()))
+    tables.update((name, table(header, rows)) for name, header, rows in own_encodings.tables(results))
     return tables
 
 

@@ -91,7 +91,10 @@ JOBS: tuple[tuple[Callable[[int], bytes], str, int, tuple[str, ...]], ...] = (
         sparse_bits,
         "bits",
         10**8,
-        tuple(f"bitvector --from bytes --encoding {e}" for e in ("interleaved", "plain", "rrr", "sparse", "runs")),
+        tuple(
+            f"bitvector --from bytes --encoding {e}"
+            for e in ("counted", "lean", "interleaved", "plain", "rrr", "sparse", "runs")
+        ),
     ),
     (
         small_integers,
