@@ -6,6 +6,7 @@ use std::ops::Range;
 use either::Either;
 
 use super::MAX_NODES;
+use super::merged::Merged;
 use crate::arch::{Path, dispatch};
 use crate::container::{
     AsColumn, Layout, Section, Structure, forward_iterator, impl_exact_size, impl_into_iterator,
@@ -36,6 +37,7 @@ struct Map<'a> {
     /// For each node, the rank of its id among all.
     ranks: Permutation<'a>,
     sorted: Either<Sequence<'a>, Dictionary<'a>>,
+    merged: Option<Merged<'a>>,
     path: Path,
 }
 
@@ -75,15 +77,36 @@ impl<'a> NodeIds<'a> {
             map: Some(Box::new(Map {
                 ranks: Permutation::from_section(ranks)?,
                 sorted,
+                merged: None,
                 path: Path::current(),
             })),
         })
     }
 
+    /// Whether the ids are the integers of the input.
+    pub(super) fn are_integers(&self) -> bool {
+        self.map.as_ref().is_some_and(|map| map.sorted.is_left())
+    }
+
+    pub(super) fn open_merged(&mut self, section: &Section<'a>) -> Result<()> {
+        let merged = Merged::open(section)?;
+        ensure_intact!(self.are_integers(), "it has merged ids, and no integer ids of its own");
+        if let Some(map) = &mut self.map {
+            map.merged = Some(merged);
+        }
+        Ok(())
+    }
+
+    pub(super) fn merged(&self) -> Option<&Merged<'a>> {
+        self.map.as_ref()?.merged.as_ref()
+    }
+
     pub(super) fn check(&self) -> Result<()> {
         let Some(map) = &self.map else { return Ok(()) };
         map.ranks.check()?;
-        map.sorted.as_ref().either(Sequence::check_increasing, Structure::check)
+        map.sorted.as_ref().either(Sequence::check_increasing, Structure::check)?;
+        let is_own = |id| map.rank_of(id).is_some();
+        map.merged.as_ref().map_or(Ok(()), |merged| merged.check(self.len, &is_own))
     }
 
     /// The number of nodes.
@@ -108,9 +131,16 @@ impl<'a> NodeIds<'a> {
         (node < self.len).then(|| self.id_of(node))
     }
 
-    /// The number of the node with this id.
+    /// The number of the node with this id, or of the one that it was
+    /// [merged](crate::Tree::with_merged) into.
     #[inline]
     pub fn node(&self, id: u64) -> Option<u64> {
+        self.own_node(id).or_else(|| self.merged()?.node(id).filter(|&node| node < self.len))
+    }
+
+    /// The same without merged ids.
+    #[inline]
+    pub(super) fn own_node(&self, id: u64) -> Option<u64> {
         match &self.map {
             None => Some(id),
             Some(map) => map.ranks.inverse(map.rank_of(id)?),
@@ -177,6 +207,11 @@ impl<'a> NodeIds<'a> {
                 let ranks: Vec<u64> =
                     ids.iter().map(|&id| map.rank_of(id).unwrap_or(u64::MAX)).collect();
                 map.ranks.inverse_many(&ranks, &mut nodes);
+            }
+        }
+        if let Some(merged) = self.merged() {
+            for (node, &id) in nodes.iter_mut().zip(ids) {
+                *node = node.or_else(|| merged.node(id));
             }
         }
         nodes.iter_mut().for_each(|node| *node = node.filter(|&node| node < self.len));

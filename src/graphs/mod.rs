@@ -8,12 +8,14 @@ mod dag;
 mod edges;
 mod glouds;
 mod ids;
+mod merged;
 mod tree;
 
 pub use dag::{Dag, DagBuilder};
 pub use edges::Edges;
 pub use glouds::{Glouds, GloudsEdges, InNeighbors, OutNeighbors};
 pub use ids::{NodeIds, NodeIdsIter};
+pub use merged::MergedIds;
 pub use tree::{Siblings, Tree, TreeIter};
 
 /// Builders number nodes in 32 bits, and keep one number to mean none.

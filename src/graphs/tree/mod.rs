@@ -4,6 +4,7 @@ mod build;
 mod iter;
 mod parentheses;
 mod view;
+mod walks;
 
 pub use iter::{Siblings, TreeIter};
 pub use view::Tree;

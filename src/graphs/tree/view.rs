@@ -4,9 +4,12 @@ use super::parentheses::Parentheses;
 use super::{LAYOUT, Siblings, TreeIter, build};
 use crate::arch::{Cpu, Path, dispatch};
 use crate::bits::{Bits, log2_binomial};
-use crate::container::{Section, Structure, impl_column};
-use crate::error::Result;
-use crate::graphs::{Edges, NodeIds};
+use crate::container::{Section, Structure, collected, impl_column};
+use crate::error::{Result, ensure_input};
+use crate::graphs::{Edges, MergedIds, NodeIds, merged};
+
+/// The role of the optional child.
+const MERGED: &str = "merged";
 
 /// An ordered tree or forest in 2.5 bits a node, and its [ids](NodeIds) unless it is renumbered.
 ///
@@ -39,12 +42,16 @@ impl_column!(Tree, "tree");
 
 impl<'a> Structure<'a> for Tree<'a> {
     fn from_section(section: Section<'a>) -> Result<Self> {
-        let ([], [bits, drops, minima, ids]) =
-            section.unpack(LAYOUT, ["bits", "drops", "minima", "ids"])?;
+        let has_merged = section.children()?.iter().any(|child| child.role() == MERGED);
+        let roles = ["bits", "drops", "minima", "ids", MERGED];
+        let ([], parts) = section.unpack_all(LAYOUT, &roles[..4 + usize::from(has_merged)])?;
         section.expect_no_data()?;
-        let ids = NodeIds::open(&ids, section.len())?;
+        let mut ids = NodeIds::open(&parts[3], section.len())?;
+        if has_merged {
+            ids.open_merged(&parts[4])?;
+        }
         Ok(Self {
-            parentheses: Parentheses::open([&bits, &drops, &minima], ids.len())?,
+            parentheses: Parentheses::open([&parts[0], &parts[1], &parts[2]], ids.len())?,
             ids,
             path: Path::current(),
             section,
@@ -91,7 +98,7 @@ impl Tree<'static> {
 #[derive(Clone, Copy)]
 pub(super) struct Opening {
     pub(super) position: u64,
-    depth: i64,
+    pub(super) depth: i64,
 }
 
 impl Opening {
@@ -110,6 +117,50 @@ impl<'a> Tree<'a> {
     /// The ids of the nodes.
     pub fn ids(&self) -> &NodeIds<'a> {
         &self.ids
+    }
+
+    /// The same tree, in which the old id of each pair `(old, new)` answers as the node that it was
+    /// merged into, as in NCBI's `merged.dmp`. These pairs replace any that it had.
+    ///
+    /// A chain of merges is followed to the first node. A pair is left out if its old id is itself
+    /// a node, or if it leads to none; [`merged`](Self::merged) gives the others. Answers never hold
+    /// an old id.
+    ///
+    /// ```
+    /// let taxa = sfmt::Tree::build(sfmt::Edges::from_iter([(1, 562)])?)?;
+    /// let taxa = taxa.with_merged([(30, 20), (20, 562), (40, 999)])?;
+    /// assert_eq!((taxa.parent(30), taxa.lca_all(&[30]), taxa.depth(40)), (Some(1), Some(562), None));
+    /// assert!(taxa.merged().eq([(20, 562), (30, 562)]));
+    /// # Ok::<(), sfmt::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`InvalidInput`](crate::ErrorKind::InvalidInput) if the tree has names or is renumbered, if an
+    /// id is merged into two others, or if merges form a cycle, and [`Io`](crate::ErrorKind::Io) if
+    /// memory runs out.
+    pub fn with_merged(self, pairs: impl IntoIterator<Item = (u64, u64)>) -> Result<Self> {
+        self.replace_merged(collected(pairs.into_iter().map(<[u64; 2]>::from))?)
+    }
+
+    fn replace_merged(self, pairs: Vec<[u64; 2]>) -> Result<Self> {
+        ensure_input!(
+            self.ids.are_integers(),
+            "merged ids need a tree whose ids are integers, and which is not renumbered"
+        );
+        let mut root = Section::new(LAYOUT, self.len(), &[]);
+        for child in self.section.children()?.iter().filter(|child| child.role() != MERGED) {
+            root = root.with_child(child.role(), child.clone());
+        }
+        if let Some(child) = merged::build(&self.ids, pairs)? {
+            root = root.with_child(MERGED, child);
+        }
+        Self::from_section(root)
+    }
+
+    /// Each old id with the id of the node that it [answers as](Self::with_merged), by old id.
+    pub fn merged(&self) -> MergedIds<'_> {
+        MergedIds::new(&self.ids)
     }
 
     #[inline(always)]
@@ -167,8 +218,12 @@ impl<'a> Tree<'a> {
         |node| self.parentheses.bits.prefetch_select::<true>(node)
     }
 
-    fn opening_of(&self, node: u64) -> Opening {
+    pub(super) fn opening_of(&self, node: u64) -> Opening {
         dispatch!(self.path, |cpu| self.opening(cpu, node))
+    }
+
+    pub(super) fn ancestor_at(&self, from: Opening, depth: i64) -> Option<u64> {
+        dispatch!(self.path, |cpu| self.ancestor(cpu, from, depth + 1))
     }
 
     pub(super) fn after_outlined(&self, opening: Opening) -> u64 {
@@ -197,7 +252,7 @@ impl<'a> Tree<'a> {
         self.ids.batch((ids, answers), self.prefetcher(), depth);
     }
 
-    fn size_of(&self, node: u64) -> u64 {
+    pub(super) fn size_of(&self, node: u64) -> u64 {
         let opening = self.opening_of(node);
         (self.after_outlined(opening) - opening.position) / 2
     }
@@ -228,7 +283,7 @@ impl<'a> Tree<'a> {
         self.ids.batch_of_pairs((pairs, answers), self.prefetcher(), answer);
     }
 
-    fn lca_of(&self, a: u64, b: u64) -> Option<u64> {
+    pub(super) fn lca_of(&self, a: u64, b: u64) -> Option<u64> {
         if a == b {
             return Some(self.ids.id_of(a));
         }

@@ -3,7 +3,7 @@ use std::collections::BTreeMap;
 use proptest::prelude::*;
 use sfmt::{Column, Edges, Tree};
 
-use super::Subject;
+use super::{Subject, elias_fano, ints};
 use crate::support::graphs::{agree_on_ids, decode_ids, edges_of, forest, scattered};
 use crate::support::raw::Section;
 use crate::support::{Expect, file_of, seeded, stored};
@@ -18,6 +18,7 @@ pub const SUBJECT: Subject = Subject {
         let long: Vec<_> =
             (1..300).map(|node| (if node % 9 == 0 { node / 5 } else { node - 1 }, node)).collect();
         vec![
+            ("tree-merged", file_of(taxa().with_merged([(3, 40), (7, 3), (700, 1)]).unwrap())),
             ("tree-names", file_of(Tree::build(named).unwrap())),
             (
                 "tree-renumbered",
@@ -29,10 +30,17 @@ pub const SUBJECT: Subject = Subject {
         vec![file_of(Tree::build_renumbered(edges_of(&[(0, 1), (1, 2), (0, 3)], &[])).unwrap().0)]
     },
     exercise: |column, section| {
-        agree(&column.open()?, &section.map(decode).unwrap_or_default(), Expect::of(section), 15);
+        let (view, expect) = (column.open()?, Expect::of(section));
+        let model = section.map(decode).unwrap_or_default();
+        let merged = section.map(|section| decode_merged(section, &model)).unwrap_or_default();
+        agree(&view, &model, &merged, expect, 15);
         Ok(())
     },
 };
+
+fn taxa() -> Tree<'static> {
+    Tree::build(edges_of(&[(1, 9), (9, 2), (1, 40)], &[])).unwrap()
+}
 
 /// Each node's id and its parent's, in preorder.
 type Model = Vec<(u64, Option<u64>)>;
@@ -52,14 +60,26 @@ fn decode(section: &Section<'_>) -> Model {
     model
 }
 
-fn agree(view: &Tree<'_>, model: &Model, expect: Expect, most: usize) {
-    let asked = agree_on_ids(
+/// Each old id and its node's id.
+fn decode_merged(section: &Section<'_>, model: &Model) -> Vec<(u64, u64)> {
+    let Some(merged) = section.children.iter().find(|child| child.role == "merged") else {
+        return Vec::new();
+    };
+    let ids = ints::decode(merged.child("nodes")).into_iter().map(|node| model[node as usize].0);
+    elias_fano::decode(merged.child("old")).into_iter().zip(ids).collect()
+}
+
+fn agree(view: &Tree<'_>, model: &Model, merged: &[(u64, u64)], expect: Expect, most: usize) {
+    let mut asked = agree_on_ids(
         view.ids(),
         &model.iter().map(|node| node.0).collect::<Vec<_>>(),
         expect,
         most,
     );
     expect.iterates_exactly("iter", view, model);
+    expect.iterates_exactly("merged", view.merged(), merged);
+    asked.extend(view.merged().take(most).map(|pair| pair.0));
+    let current = |id| merged.iter().find(|pair| pair.0 == id).map_or(id, |pair| pair.1);
     let parents: BTreeMap<u64, Option<u64>> = model.iter().copied().collect();
     let (mut children, mut sizes) = (BTreeMap::<_, Vec<u64>>::new(), BTreeMap::new());
     model.iter().for_each(|&(id, parent)| children.entry(parent).or_default().push(id));
@@ -69,6 +89,7 @@ fn agree(view: &Tree<'_>, model: &Model, expect: Expect, most: usize) {
     }
     // From the root down to the node.
     let path = |id: u64| {
+        let id = current(id);
         let mut path: Vec<u64> =
             std::iter::successors(parents.contains_key(&id).then_some(id), |id| parents[id])
                 .collect();
@@ -81,16 +102,30 @@ fn agree(view: &Tree<'_>, model: &Model, expect: Expect, most: usize) {
         &asked,
         |id| view.parent(id),
         |q, a| view.parent_many(q, a),
-        |id| *parents.get(&id)?,
+        |id| *parents.get(&current(id))?,
     );
     for &id in &asked {
         expect.eq(
             ("children", id),
             view.children(id).map(Vec::from_iter).as_deref(),
-            sizes.get(&id).map(|_| below(Some(id))),
+            sizes.get(&current(id)).map(|_| below(Some(current(id)))),
         );
     }
-    let (depth, size) = (|id| (path(id).len() as u64).checked_sub(1), |id| sizes.get(&id).copied());
+    // A walk may be as long as the tree is large.
+    for &id in asked.iter().step_by(1 + asked.len() / 16) {
+        let walks = view.lineage(id).zip(view.subtree(id));
+        expect.eq(("walks", id), walks.is_some(), sizes.contains_key(&current(id)));
+        if let Some((lineage, subtree)) = walks {
+            let start = model.iter().position(|node| node.0 == current(id)).unwrap_or(0);
+            let nodes =
+                model[start..].iter().take(sizes.get(&current(id)).map_or(0, |&it| it as usize));
+            expect.iterates_exactly("subtree", subtree, &Vec::from_iter(nodes.map(|node| node.0)));
+            expect.eq(("parent by lineage", id), lineage.clone().nth_back(1), view.parent(id));
+            expect.iterates_exactly("lineage", lineage, &path(id));
+        }
+    }
+    let (depth, size) =
+        (|id| (path(id).len() as u64).checked_sub(1), |id| sizes.get(&current(id)).copied());
     expect.queries("depth", &asked, |id| view.depth(id), |q, a| view.depth_many(q, a), depth);
     expect.queries("size", &asked, |id| view.size(id), |q, a| view.size_many(q, a), size);
     let partners = |(turn, &id): (usize, &u64)| {
@@ -106,7 +141,16 @@ fn agree(view: &Tree<'_>, model: &Model, expect: Expect, most: usize) {
         &pairs,
         |(a, b)| view.is_ancestor(a, b),
         |q, a| view.is_ancestor_many(q, a),
-        |(a, b)| size(a).and(size(b)).map(|_| lca((a, b)) == Some(a)),
+        |(a, b)| size(a).and(size(b)).map(|_| lca((a, b)) == Some(current(a))),
+    );
+    let sets: Vec<&[u64]> =
+        (0..asked.len().min(30)).map(|at| &asked[at..asked.len().min(at + at % 5)]).collect();
+    expect.queries(
+        "lca-all",
+        &sets,
+        |set| view.lca_all(set),
+        |q, a| view.lca_all_many(q, a),
+        |set| set.iter().try_fold(*set.first()?, |all, &id| lca((all, id))),
     );
 }
 
@@ -123,7 +167,7 @@ fn check(pairs: &[(u64, u64)], lone: &[u64], most: usize) -> Tree<'static> {
     );
     [&mut given, &mut kept].into_iter().for_each(|pairs| pairs.sort_by_key(|pair| pair.0));
     assert!(given == kept);
-    agree(&view, &model, Expect::Right, most);
+    agree(&view, &model, &[], Expect::Right, most);
     assert!(
         renumbered
             .iter()
@@ -168,5 +212,32 @@ fn a_second_parent_or_a_cycle_is_refused_by_name() {
         (&[(4, 4)], "node 4 is its own ancestor"),
     ] {
         assert_eq!(Tree::build(edges_of(pairs, &[])).unwrap_err().message(), cause);
+    }
+}
+
+#[test]
+fn merged_ids_follow_their_chains_to_the_first_node() {
+    // 9 is a node, so the chain from 4 ends there. Those from 5 and 6 lead to no node.
+    let chain = (100..5000).map(|old| (old, old + 1)).chain([(5000, 2), (u64::MAX, 100)]);
+    let pairs = chain.chain([(4, 9), (9, 40), (4, 9), (5, 6), (6, 8), (1, 1)]);
+    let tree = stored(stored(taxa()).with_merged(pairs).unwrap());
+    let olds = (100..=5000).chain([u64::MAX]);
+    let merged = Vec::from_iter([(4, 9)].into_iter().chain(olds.map(|old| (old, 2))));
+    agree(&tree, &Vec::from_iter(&taxa()), &merged, Expect::Right, 50);
+
+    let minor = |tree: &Tree<'_>| file_of(tree)[10];
+    assert_eq!((minor(&tree), minor(&taxa())), (1, 0));
+    assert!(file_of(tree.with_merged([(5, 6)]).unwrap()) == file_of(taxa()));
+}
+
+#[test]
+fn merges_that_contradict_each_other_or_lack_integer_ids_are_refused() {
+    let renumbered = Tree::build_renumbered(edges_of(&[(1, 9)], &[])).unwrap().0;
+    for (tree, pairs, cause) in [
+        (taxa(), &[(3, 9), (3, 2)][..], "the id 3 is merged into both 2 and 9"),
+        (taxa(), &[(3, 5), (5, 6), (6, 5)], "the id 5 is merged into itself"),
+        (renumbered, &[(3, 0)], "not renumbered"),
+    ] {
+        assert!(tree.with_merged(pairs.iter().copied()).unwrap_err().message().ends_with(cause));
     }
 }

@@ -50,7 +50,7 @@ pub use crate::{
     bits::Bits,
     documents::{DocumentFormat, DocumentOptions, Documents, files_of_folder},
     error::Place,
-    graphs::{Element, GraphFormat, GraphOptions, Id, Visit},
+    graphs::{Element, GraphFormat, GraphOptions, Id, Merge, Visit, read_merged},
     indexes::{
         Ciff, DocumentRecord, IndexRecord, IndexSummary, Pisa, PostingList, write_ciff, write_pisa,
     },

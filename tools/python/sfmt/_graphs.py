@@ -1,5 +1,7 @@
 """Graphs and trees. A node is an integer or a name; an unknown one is a KeyError."""
 
+import operator
+import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from typing import Any, TypeAlias
@@ -10,7 +12,7 @@ from . import _native
 from ._column import Column
 from ._edges import directed_graph_of, graph_of
 from ._keys import Dictionary
-from ._values import Integer, Integers, Numbers, Text, as_number, as_numbers, character, is_text, pairs
+from ._values import Integer, Integers, Numbers, Text, as_number, as_numbers, character, in_twos, is_text, pairs
 
 Node: TypeAlias = Integer | Text
 Edges: TypeAlias = Iterable[tuple[Node, Node]] | Numbers
@@ -136,13 +138,33 @@ class Tree(_FromEdges):
 
     With `renumber`, the nodes become the numbers from 0 in preorder, and `mapping` gives their ids in the input.
     A node is an integer or a name, and an unknown one raises KeyError. `tree[node]` is `children(node)`.
+    `merged` maps old integer ids to new ones, as NCBI's merged.dmp does. An old id then answers as the node that it
+    leads to; one that is itself a node, or leads to none, is left out with a warning.
     """
 
     kind = "tree"
 
-    def __init__(self, edges: Edges, *, nodes: Iterable[Node] = (), renumber: bool = False) -> None:
+    def __init__(
+        self,
+        edges: Edges,
+        *,
+        nodes: Iterable[Node] = (),
+        renumber: bool = False,
+        merged: Mapping[Any, Integer] | Iterable[tuple[Integer, Integer]] = (),
+    ) -> None:
         graph = directed_graph_of(edges, nodes)
-        self._native, self._renumbered = _native.build_tree(graph.edges, graph.nodes, renumber)
+        rows = pairs(merged, ["old", "old_tax_id"], ["new", "new_tax_id"])
+        merges = [(operator.index(old), operator.index(new)) for old, new in rows]
+        if merges and renumber:
+            raise ValueError("merged needs the input's ids, which renumber drops")
+        self._native, self._renumbered = _native.build_tree(graph.edges, graph.nodes, renumber, merges)
+        if left_out := dict(merges).keys() - self.merged().keys():
+            cause = f"merged ids that are nodes themselves, or lead to none, are left out: {min(left_out)}"
+            warnings.warn(f"{cause} (of {len(left_out)})", stacklevel=2)
+
+    def merged(self) -> dict[int, int]:
+        """Each old id, with the node that it answers as."""
+        return dict(in_twos(self._ask("merged")))
 
     def children(self, node: Node) -> list[Any]:
         """The children of `node`, in the order of the input."""
@@ -166,9 +188,18 @@ class Tree(_FromEdges):
         """The number of nodes in the subtree of `node`, itself included."""
         return self._count("size", node)
 
-    def lca(self, first: Node, second: Node) -> Any:
-        """The lowest common ancestor of two nodes, or None if they are in different trees."""
-        return self._node(self._native.pair("lca", self._id(first), self._id(second)))
+    def lineage(self, node: Node) -> list[Any]:
+        """The nodes from the root down to `node`, both included."""
+        return self._nodes(self._ask("lineage", self._id(node)))
+
+    def subtree(self, node: Node) -> list[Any]:
+        """`node` and all nodes below it, in preorder."""
+        return self._nodes(self._ask("subtree", self._id(node)))
+
+    def lca(self, first: Node, second: Node | None = None, *others: Node) -> Any:
+        """The lowest common ancestor of any number of nodes, or None if they are in different trees."""
+        ids = [self._id(first), self._id(first if second is None else second), *map(self._id, others)]
+        return self._node(self._one("lca-all", *ids) if others else self._native.pair("lca", *ids))
 
     def is_ancestor(self, ancestor: Node, node: Node) -> bool:
         """Whether `node` is in the subtree of `ancestor`. Every node is its own ancestor."""

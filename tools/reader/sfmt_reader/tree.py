@@ -5,6 +5,7 @@ from itertools import accumulate, pairwise
 from .bits import ceil_div
 from .errors import Damaged
 from .ids import open_ids
+from .merged import Merged
 from .sampled_bits import Plain
 from .section import Section
 from .structure import Structure
@@ -21,11 +22,13 @@ class Tree(Structure):
     """
 
     def __init__(self, section: Section) -> None:
-        section.expect("tree/parentheses", roles=("bits", "drops", "minima", "ids"))
+        has_merged = any(child.role == "merged" for child in section.children)
+        section.expect("tree/parentheses", roles=("bits", "drops", "minima", "ids", *["merged"] * has_merged))
         super().__init__(section)
         self.bits = Plain(section.child("bits", 2 * self.len))
         section.require(self.bits.ones == self.len, "its parentheses are not balanced")
         self.ids = open_ids(section)
+        self.merged = Merged(section.child("merged"), self.ids) if has_merged else None
         blocks = 2 * self.len // 512 + 1
         self.drops = section.array("drops", "u8", 8 * blocks)
         level_sizes = [GROUP * ceil_div(blocks, GROUP)]
@@ -42,6 +45,12 @@ class Tree(Structure):
     def parent(self, node: int) -> int | None:
         start = self.bits.select(1, node)
         return self._last_node_below(start, self.excess(start))
+
+    def lineage(self, node: int) -> list[int]:
+        nodes = [node]
+        while (parent := self.parent(nodes[-1])) is not None:
+            nodes.append(parent)
+        return nodes[::-1]
 
     def subtree_size(self, node: int) -> int:
         start = self.bits.select(1, node)

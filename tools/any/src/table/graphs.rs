@@ -2,8 +2,9 @@
 
 use sfmt::{Dag, Glouds, NodeIds, Tree};
 
+use super::sequences::one;
 use crate::AnyColumn;
-use crate::forms::{Answer, General, Numeric, Table, numbers, pairs, query};
+use crate::forms::{ANY, Answer, General, Numeric, Table, numbers, pairs, query};
 
 fn names(ids: &NodeIds<'static>, part: &str) -> Option<AnyColumn> {
     ids.names().filter(|_| part == "names").cloned().map(Into::into)
@@ -49,6 +50,10 @@ impl Table for Tree<'static> {
     ];
     const GENERAL: &[General<Self>] = &[
         General("children", [1, 0], |tree, n, _| Ok(tree.children(n[0]).and_then(numbers))),
+        General("lineage", [1, 0], |tree, n, _| Ok(tree.lineage(n[0]).and_then(numbers))),
+        General("subtree", [1, 0], |tree, n, _| Ok(tree.subtree(n[0]).and_then(numbers))),
+        General("lca-all", [ANY, 0], |tree, n, _| Ok(tree.lca_all(n).and_then(one))),
+        General("merged", [0, 0], |tree, _, _| Ok(pairs(tree.merged()))),
         General("roots", [0, 0], |tree, _, _| Ok(numbers(tree.roots()))),
         General("nodes", [0, 0], |tree, _, _| Ok(numbers(tree.ids().iter()))),
     ];

@@ -27,6 +27,7 @@ mod support;
 #[cfg(all(target_os = "linux", target_arch = "x86_64"))]
 mod system_calls;
 mod tables;
+mod taxonomy;
 mod texts;
 mod urls;
 mod warnings;

@@ -12,6 +12,7 @@ pub(crate) use edge_list::read_edge_list;
 pub(crate) use gfa::{read_links, read_sequence_graph};
 pub(crate) use matrix_market::read_matrix_market;
 pub(crate) use ncbi::read_ncbi;
+pub use ncbi::{Merge, read_merged};
 
 use crate::{Field, token};
 

@@ -96,12 +96,17 @@ fn build_tree<'py>(
     edges: &Bound<'py, PyAny>,
     nodes: &Bound<'py, PyAny>,
     renumber: bool,
+    merged: Vec<(u64, u64)>,
 ) -> PyResult<Graph<'py>> {
     let all = gather(edges, nodes, false)?;
     if renumber {
         return renumbered(edges.py(), || Tree::build_renumbered(all));
     }
-    Ok((finished(edges.py(), || Tree::build(all))?, None))
+    let build = move || {
+        let tree = Tree::build(all)?;
+        if merged.is_empty() { Ok(tree) } else { tree.with_merged(merged) }
+    };
+    Ok((finished(edges.py(), build)?, None))
 }
 
 #[pyfunction]

@@ -33,22 +33,28 @@ def ask_tree(tree: Tree, operation: str, arguments: bytes) -> object:
     ids = tree.ids
     match operation, arguments.split():
         case "parent", [child]:
-            return id_if_any(ids, tree.parent(node(ids, child)))
+            return id_if_any(ids, tree.parent(tree_node(tree, child)))
         case "children", [parent]:
-            return in_order(ids, tree.children(node(ids, parent)))
+            return in_order(ids, tree.children(tree_node(tree, parent)))
         case "roots", []:
             return in_order(ids, tree.roots())
         case "child", [parent, index]:
-            return ids[tree.children(node(ids, parent))[number(index)]]
+            return ids[tree.children(tree_node(tree, parent))[number(index)]]
         case "depth", [one]:
-            return tree.depth(node(ids, one))
+            return tree.depth(tree_node(tree, one))
         case "size", [one]:
-            return tree.subtree_size(node(ids, one))
-        case "lca", [one, other]:
-            return id_if_any(ids, tree.lowest_common_ancestor(node(ids, one), node(ids, other)))
+            return tree.subtree_size(tree_node(tree, one))
+        case "lineage", [one]:
+            return [ids[found] for found in tree.lineage(tree_node(tree, one))]
+        case "subtree", [one]:
+            top = tree_node(tree, one)
+            return [ids[found] for found in range(top, top + tree.subtree_size(top))]
+        case "lca", [_, *_] as several:
+            nodes = [tree_node(tree, one) for one in several]
+            return id_if_any(ids, tree.lowest_common_ancestor(min(nodes), max(nodes)))
         case "is-ancestor", [one, other]:
-            ancestor = node(ids, one)
-            return ancestor <= node(ids, other) < ancestor + tree.subtree_size(ancestor)
+            ancestor = tree_node(tree, one)
+            return ancestor <= tree_node(tree, other) < ancestor + tree.subtree_size(ancestor)
     raise unknown(operation)
 
 
@@ -64,6 +70,11 @@ def node(ids: Ids, argument: bytes) -> int:
     if found is None:
         raise IndexError(f"no node has the id {argument!r}")
     return found
+
+
+def tree_node(tree: Tree, argument: bytes) -> int:
+    merged = None if tree.merged is None else tree.merged.node(number(argument))
+    return node(tree.ids, argument) if merged is None else merged
 
 
 def id_if_any(ids: Ids, found: int | None) -> Id | None:

@@ -18,7 +18,7 @@ pub const GRAPH_FORMATS: &[&str] = &["edges", "csv", "tsv", "mtx", "ncbi", "gfa"
 pub struct EdgeOptions {
     /// Drop the input's ids, and number the nodes from 0: breadth first, or for a tree in preorder
     #[arg(long)]
-    renumber: bool,
+    pub renumber: bool,
 
     /// With --renumber, write the input's id of each number to this file, one a line
     #[arg(long, value_name = "FILE", requires = "renumber")]
