@@ -4,7 +4,8 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::Records;
+use super::regions::Named;
+use super::{Records, Region};
 use crate::container::Numbering;
 use crate::error::{Result, ensure_input};
 
@@ -78,6 +79,21 @@ impl ShardedRecords<'_> {
             }
         }
         Ok(found)
+    }
+}
+
+impl Named for ShardedRecords<'_> {
+    fn whole(&self, name: &[u8]) -> Option<Region> {
+        let shards = self.shards.iter().enumerate();
+        let mut found = shards.filter_map(|(shard, records)| Some((shard, records.whole(name)?)));
+        let (shard, first) = found.next()?;
+        let start = self.letters.start(shard);
+        Some(Region {
+            record: self.records.start(shard).wrapping_add(first.record),
+            range: start.wrapping_add(first.range.start)..start.wrapping_add(first.range.end),
+            is_name_repeated: first.is_name_repeated || found.next().is_some(),
+            ..first
+        })
     }
 }
 

@@ -11,6 +11,7 @@ mod iterators;
 mod kinds;
 mod layers;
 mod names;
+mod regions;
 mod shards;
 mod specification;
 mod support;

@@ -1,6 +1,7 @@
 //! Reading the text back. A segment is cut into *chunks* at its anchors, the positions whose rows
 //! are stored, and many chunks are walked backward at once.
 
+use std::cell::Cell;
 use std::ops::Range;
 
 use super::{ANCHOR_FACTOR, FmIndex};
@@ -8,6 +9,7 @@ use crate::arch::{Cpu, Path, dispatch, dispatch_without_pdep, parallel};
 use crate::bits::Bits;
 use crate::container::zeroed;
 use crate::error::{Result, ensure_intact};
+use crate::text::extraction::Part;
 
 /// Chunks that take their steps together.
 const LANES: usize = 64;
@@ -15,16 +17,18 @@ const LETTERS_PER_TASK: u64 = 1 << 18;
 
 /// The letters `start..end` of a segment, and the row of what follows them.
 #[derive(Clone, Copy)]
-struct Chunk {
+struct Chunk<'o> {
     start: u64,
     end: u64,
     row: u64,
     /// Whether `start` is that of the segment.
     is_first: bool,
+    /// Where its letters go. It is shorter if the last ones are not wanted.
+    out: &'o [Cell<u8>],
 }
 
 /// Not a closure, which would make a copy of the sort for each `Cpu`.
-fn longest_first(chunk: &Chunk) -> std::cmp::Reverse<u64> {
+fn longest_first(chunk: &Chunk<'_>) -> std::cmp::Reverse<u64> {
     std::cmp::Reverse(chunk.end - chunk.start)
 }
 
@@ -33,18 +37,20 @@ impl FmIndex<'_> {
         ANCHOR_FACTOR * self.sample_rate()
     }
 
-    /// Gives `run` the parts of `range` that are not indexed, with their letter, and `walk` the chunks
-    /// that touch it, some at a time.
-    fn cover(
+    /// Writes the letters of `range` that are not indexed to `out`, as far as that reaches, and adds
+    /// the chunks that touch it to `chunks`. Whenever those fill the lanes, `walk` takes them.
+    fn cover<'o>(
         &self,
         range: Range<u64>,
-        mut run: impl FnMut(Range<u64>, u8),
-        mut walk: impl FnMut(&mut Vec<Chunk>),
+        out: &'o [Cell<u8>],
+        chunks: &mut Vec<Chunk<'o>>,
+        walk: &mut dyn FnMut(&mut [Chunk<'o>]),
     ) {
         if range.is_empty() {
             return;
         }
-        let (spacing, mut chunks) = (self.anchor_spacing(), Vec::new());
+        let spacing = self.anchor_spacing();
+        let index = |position: u64| (position - range.start).min(out.len() as u64) as usize;
         let (first, mut piece_start) = dispatch!(self.path, |cpu| {
             let end = self.piece_ends.lower_bound(cpu, range.start + 1);
             (end.index, self.piece_ends.value_before(cpu, end).unwrap_or(0))
@@ -55,7 +61,7 @@ impl FmIndex<'_> {
         {
             let (fill, end) = (self.fills.get(piece) as u8, piece_end.min(range.end));
             if fill != 0 && position < end {
-                run(position..end, fill);
+                out[index(position)..index(end)].iter().for_each(|cell| cell.set(fill));
             }
             while fill == 0 && position < end {
                 let anchor = position / spacing + 1;
@@ -63,9 +69,11 @@ impl FmIndex<'_> {
                     true => (anchor * spacing, self.anchors.get(anchor)),
                     false => (piece_end, self.end_rows.get(piece)),
                 };
-                chunks.push(Chunk { start: position, end, row, is_first: position == piece_start });
+                self.bwt.prefetch(row);
+                let (is_first, out) = (position == piece_start, &out[index(position)..index(end)]);
+                chunks.push(Chunk { start: position, end, row, is_first, out });
                 if chunks.len() == LANES {
-                    walk(&mut chunks);
+                    walk(chunks);
                     chunks.clear();
                 }
                 position = end;
@@ -75,7 +83,6 @@ impl FmIndex<'_> {
                 break;
             }
         }
-        walk(&mut chunks);
     }
 
     /// Gives `visit` each letter's chunk, position, symbol and row.
@@ -83,8 +90,8 @@ impl FmIndex<'_> {
     fn walk(
         &self,
         cpu: impl Cpu,
-        chunks: &mut [Chunk],
-        mut visit: impl FnMut(&Chunk, u64, u8, u64),
+        chunks: &mut [Chunk<'_>],
+        mut visit: impl FnMut(&Chunk<'_>, u64, u8, u64),
     ) {
         chunks.sort_unstable_by_key(longest_first);
         let mut rows: Vec<u64> = chunks.iter().map(|chunk| chunk.row).collect();
@@ -101,34 +108,45 @@ impl FmIndex<'_> {
 
     /// Fills `out` with the letters from `start` on, which the text has.
     pub(super) fn read(&self, start: u64, out: &mut [u8]) {
-        let (end, cells) =
-            (start + out.len() as u64, std::cell::Cell::from_mut(&mut *out).as_slice_of_cells());
-        let put = |position: u64, letter| {
-            cells.get(position.wrapping_sub(start) as usize).inspect(|cell| cell.set(letter))
+        self.read_all(&mut [(start, out)]);
+    }
+
+    /// Fills each of `parts`, whose letters the text has. Their chunks share the lanes.
+    pub(in crate::text) fn read_all(&self, parts: &mut [Part<'_>]) {
+        let mut write = |chunks: &mut [Chunk<'_>]| {
+            dispatch_without_pdep!(self.path, |cpu| self.walk(
+                cpu,
+                chunks,
+                #[inline(always)]
+                |chunk, position, symbol, _| {
+                    if let Some(cell) = chunk.out.get((position - chunk.start) as usize) {
+                        cell.set(self.alphabet.letter(symbol));
+                    }
+                }
+            ))
         };
-        self.cover(
-            start..end,
-            |range, letter| range.for_each(|position| _ = put(position, letter)),
-            |chunks| {
-                dispatch_without_pdep!(self.path, |cpu| self.walk(
-                    cpu,
-                    chunks,
-                    #[inline(always)]
-                    |_, position, symbol, _| _ = put(position, self.alphabet.letter(symbol))
-                ))
-            },
-        );
-        if self.lower_case.count_ones() > 0 {
-            let before = self.lower_case.rank1(start).unwrap_or(0);
-            for position in self
-                .lower_case
-                .ones()
-                .skip(before as usize)
-                .take(out.len())
-                .take_while(|&position| position < end)
-            {
-                out.get_mut(position.wrapping_sub(start) as usize).map(u8::make_ascii_lowercase);
+        let mut chunks = Vec::new();
+        for group in parts.chunks_mut(LANES) {
+            for (start, _) in &*group {
+                self.anchors.prefetch(start / self.anchor_spacing() + 1);
             }
+            for (start, out) in group {
+                let range = *start..*start + out.len() as u64;
+                let cells = Cell::from_mut(&mut **out).as_slice_of_cells();
+                self.cover(range, cells, &mut chunks, &mut write);
+            }
+        }
+        write(&mut chunks);
+        if self.lower_case.count_ones() > 0 {
+            parts.iter_mut().for_each(|(start, out)| self.restore_case(*start, out));
+        }
+    }
+
+    fn restore_case(&self, start: u64, out: &mut [u8]) {
+        let (before, end) = (self.lower_case.rank1(start).unwrap_or(0), start + out.len() as u64);
+        let lower = self.lower_case.ones().skip(before as usize).take(out.len());
+        for position in lower.take_while(|&position| position < end) {
+            out.get_mut(position.wrapping_sub(start) as usize).map(u8::make_ascii_lowercase);
         }
     }
 
@@ -172,7 +190,7 @@ impl FmIndex<'_> {
         let task_len = LETTERS_PER_TASK.next_multiple_of(self.anchor_spacing());
         let tasks = parallel::map(self.len().div_ceil(task_len) as usize, |task| {
             let (start, mut sound) = (task as u64 * task_len, true);
-            let check = |chunks: &mut Vec<Chunk>| {
+            let mut check = |chunks: &mut [Chunk<'_>]| {
                 let sound = &mut sound;
                 dispatch_without_pdep!(Path::current(), |cpu| self.walk(
                     cpu,
@@ -183,7 +201,9 @@ impl FmIndex<'_> {
                         && self.case_suits(self.alphabet.letter(symbol), position..position + 1)
                 ));
             };
-            self.cover(start..self.len().min(start + task_len), |_, _| {}, check);
+            let mut chunks = Vec::new();
+            self.cover(start..self.len().min(start + task_len), &[], &mut chunks, &mut check);
+            check(&mut chunks);
             sound
         });
         ensure_intact!(
@@ -202,7 +222,7 @@ impl FmIndex<'_> {
     }
 
     #[inline(always)]
-    fn is_row_of(&self, cpu: impl Cpu, chunk: &Chunk, position: u64, row: u64) -> bool {
+    fn is_row_of(&self, cpu: impl Cpu, chunk: &Chunk<'_>, position: u64, row: u64) -> bool {
         if row >= self.bwt.rows {
             return false;
         }

@@ -2,10 +2,11 @@
 
 use std::cell::RefCell;
 use std::fmt::Display;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use serde_json::Value;
-use sfmt::{Column, Metadata};
+use sfmt::{Column, Metadata, ShardedRecords};
 use sfmt_dataset::Dataset;
 
 use crate::failure::{Failure, Result};
@@ -97,6 +98,14 @@ impl Build<'_> {
         NewFile::create(path, self.inputs.warnings)
     }
 }
+
+/// A column of named sequences, as `faidx` reads it. `kinds/shared/sequences.rs` opens one.
+pub struct Sequences {
+    pub records: ShardedRecords<'static>,
+    pub extract_many: Box<ExtractMany>,
+}
+
+type ExtractMany = dyn Fn(&[Range<u64>], &mut Vec<Option<Vec<u8>>>) + Sync;
 
 /// What `dump` can do with a kind.
 pub enum Dump<K: 'static> {

@@ -26,6 +26,7 @@ mod lists;
 mod pairs;
 mod readers;
 mod recognition;
+mod regions;
 mod roaring;
 mod scanner;
 mod sequences;
@@ -60,6 +61,7 @@ pub use crate::{
     lines::Lines,
     lists::IntegerLists,
     pairs::Pairs,
+    regions::{Interval, parse_bed_line},
     roaring::{RoaringWidth, WriteRoaringError, write_roaring},
     sequences::{ListOf, Sequences},
     settings::Settings,

@@ -2,23 +2,32 @@
 
 import itertools
 import operator
+import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, SupportsIndex, TypeAlias, overload
+
+import numpy as np
 
 from . import _foreign
 from ._column import Column
 from ._values import (
     Integer,
     Integers,
+    Numbers,
     Text,
+    as_numbers,
+    decoded,
     encoded,
     is_text,
     pairs,
+    several,
     split,
 )
 
 # The bytes that an iterator extracts at once.
 _PIECE = 1 << 20
+# What each bit of a region's doubts means.
+_DOUBTS = {1: "is clipped to the positions of its record", 2: "names several records, and the first is taken"}
 
 Source: TypeAlias = Text | Mapping[Any, Text] | Iterable[tuple[Text, Text]]
 
@@ -74,6 +83,42 @@ class _Text(Column):
         if not 0 <= start <= stop <= end - offset:
             raise IndexError(f"the range {start}..{stop} is not within the length of {end - offset}")
         return self._reply("extract", [offset + start, offset + stop])[1]
+
+    def extract_many(
+        self, starts: Integers, stops: Integers, *, reverse_complement: bool | Iterable[bool] = False
+    ) -> list[bytes]:
+        """Batch form of `extract`, for positions of the whole text.
+
+        `reverse_complement` gives the other strand. It is one flag for all ranges, or a flag for each.
+        """
+        starts, stops = as_numbers(starts), as_numbers(stops)
+        if len(starts) != len(stops):
+            raise ValueError(f"there are {len(starts)} starts and {len(stops)} stops")
+        flags = np.asarray(list(reverse_complement) if isinstance(reverse_complement, Iterable) else reverse_complement)
+        if flags.size and flags.dtype.kind not in "biu":
+            raise TypeError("reverse_complement takes True or False; for BED's strands, pass strand == '-'")
+        strands = np.broadcast_to(flags != 0, len(starts)).astype(np.uint64)
+        ends, letters = self._reply("extract-many", np.stack([starts, stops, strands], axis=1).ravel())
+        return [letters[start:end] for start, end in itertools.pairwise([0, *ends.tolist()])]
+
+    def fetch(self, region: Text, *, reverse_complement: bool = False) -> bytes:
+        """The letters of a region as `samtools faidx` names it, such as "chr1:1,001-2k": from 1, with both ends.
+
+        A region that is clipped at the end of its record gives a warning. An unknown record raises ValueError.
+        """
+        return self.extract_many(*self._ranges([region]), reverse_complement=reverse_complement)[0]
+
+    def fetch_many(self, regions: Iterable[Text], *, reverse_complement: bool | Iterable[bool] = False) -> list[bytes]:
+        """Batch form of `fetch`. `reverse_complement` is one flag for all regions, or a flag for each."""
+        return self.extract_many(*self._ranges(list(several(regions))), reverse_complement=reverse_complement)
+
+    def _ranges(self, regions: list[Text]) -> tuple[Numbers, Numbers]:
+        starts, stops, doubts = self._ask("regions", texts=regions).reshape(-1, 3).T
+        for bit, doubt in _DOUBTS.items():
+            if len(cases := np.flatnonzero(doubts & bit)):
+                first = decoded(encoded(regions[cases[0]]))
+                warnings.warn(f"the region {first!r} {doubt} ({len(cases)} of {len(regions)})", stacklevel=3)
+        return starts, stops
 
     def _record(self, name: Text) -> int:
         try:

@@ -170,3 +170,20 @@ def test_a_strict_build_refuses_what_would_be_a_warning(tmp_path):
     assert not (tmp_path / "f").exists()
     with pytest.warns(UserWarning, match="is repeated"):
         assert len(sfmt.build("postings", tmp_path / "in.tsv", tmp_path / "f")) == 2
+
+
+@pytest.mark.parametrize("kind", [sfmt.FmIndex, sfmt.Slp])
+def test_regions_are_fetched_as_samtools_names_them(stored, kind):
+    text = stored(kind(RECORDS))
+    assert (text.fetch("two"), text.fetch(b"one:5-9", reverse_complement=True)) == (b"TCgaattc", b"CnnGA")
+    assert text.fetch_many(iter(["one:-3", "{two}:7"]), reverse_complement=[False, True]) == [b"GAA", b"ga"]
+    assert text.extract_many([0, 11], np.array([2, 14]), reverse_complement=True) == [b"TC", b"GAA"]
+    assert text.fetch_many([]) == []
+    with pytest.warns(UserWarning, match="'two:7-1k' is clipped"):
+        assert text.fetch("two:7-1k") == b"tc"
+    with pytest.raises(ValueError, match="no record is named"):
+        text.fetch("three:1-2")
+    with pytest.raises(IndexError):
+        text.extract_many([0], [21])
+    with pytest.raises(TypeError, match="strand"):
+        text.fetch_many(["one"], reverse_complement=["+"])

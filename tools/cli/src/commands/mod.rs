@@ -3,6 +3,7 @@
 mod build;
 mod dump;
 mod edit;
+mod faidx;
 mod inspect;
 mod pack;
 mod query;
@@ -48,6 +49,9 @@ enum Command {
     Build(build::Args),
     /// Answer one query, or one for each line of standard input
     Query(query::Args),
+    /// Write regions of sequences as FASTA, as `samtools faidx` does
+    #[command(after_help = faidx::HELP)]
+    Faidx(faidx::Args),
     /// Write a column out in a form that `build` reads
     Dump(dump::Args),
     /// Show the columns, their facts and their space
@@ -140,6 +144,7 @@ pub fn run(matches: &ArgMatches) -> Result<()> {
     let outcome = match cli.command {
         Command::Build(args) => build::run(&args, given, &warnings),
         Command::Query(args) => query::run(&args, given, &warnings),
+        Command::Faidx(args) => faidx::run(&args, &warnings),
         Command::Dump(args) => dump::run(&args, &warnings),
         Command::Inspect(args) => inspect::run(&args, &warnings),
         Command::Validate(args) => validate::run(&args),

@@ -6,6 +6,7 @@ mod dataset;
 mod documents;
 mod edge_lists;
 mod edit;
+mod faidx;
 mod files;
 mod genomes;
 mod graphs;
