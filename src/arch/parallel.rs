@@ -18,6 +18,18 @@ fn run_tasks(count: usize, task: &(dyn Fn(usize) + Sync)) {
     (0..count).for_each(task);
 }
 
+/// How many tasks run at once. It starts the pool.
+#[cfg(feature = "suffix-sorting")]
+pub(crate) fn threads() -> usize {
+    #[cfg(feature = "parallel")]
+    {
+        crate::system::prepare_threads(None);
+        rayon::current_num_threads()
+    }
+    #[cfg(not(feature = "parallel"))]
+    1
+}
+
 /// The results of `work` on `0..count`, in order.
 pub(crate) fn map<R: Send>(count: usize, work: impl Fn(usize) -> R + Sync) -> Vec<R> {
     gather(count, &work)

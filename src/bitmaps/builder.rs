@@ -37,8 +37,7 @@ pub struct BitVectorBuilder {
 
 impl Default for BitVectorBuilder {
     fn default() -> Self {
-        let budget = &Budget::default();
-        Self { bits: Staging::new(budget), late: Sorter::new(budget), encoding: None }
+        Self::within(&Budget::default())
     }
 }
 
@@ -49,6 +48,10 @@ impl BitVectorBuilder {
     /// saves about three quarters, else `counted`, or `interleaved` for fewer than 2^15 bits.
     pub fn new() -> Self {
         Self::default()
+    }
+
+    pub(crate) fn within(budget: &Budget) -> Self {
+        Self { bits: Staging::new(budget), late: Sorter::new(budget), encoding: None }
     }
 
     /// Chooses the encoding.

@@ -7,7 +7,7 @@ use zerocopy::{FromBytes, IntoBytes};
 use super::stream::{self, BitWriter, PEEK_BITS};
 use super::{BitSink, MAX_LEN, bit_width, checked_len, low_mask};
 use crate::arch::{Word, parallel, prefetch, prefetch_line};
-use crate::container::{Budget, Buffer, Layout, Scan, Section, exact_hint, zeroed};
+use crate::container::{Budget, Buffer, Layout, Scan, Section, Sink, Spill, exact_hint, zeroed};
 use crate::error::{Result, ensure_input, ensure_intact};
 
 pub(crate) const LAYOUT: Layout = Layout::new("ints", "packed");
@@ -223,9 +223,42 @@ pub(crate) fn scatter(
     width: u32,
     fill: impl FnOnce(&mut dyn FnMut(u64, u64)),
 ) -> Result<Section<'static>> {
-    let mut words: Vec<Word> = zeroed(word_count(len, width))?;
-    fill(&mut |index, value| stream::merge(&mut words, index * u64::from(width), value));
-    Ok(Section::new(LAYOUT, len, &[width.into()]).with_data(words))
+    let mut values = Scattered::new(len, width)?;
+    fill(&mut |index, value| values.set(index, value));
+    values.finish(&Budget::unlimited())
+}
+
+/// Like [`scatter`], for values that come over time and then have to fit a budget.
+pub(crate) struct Scattered {
+    words: Vec<Word>,
+    len: u64,
+    width: u32,
+}
+
+impl Scattered {
+    pub fn new(len: u64, width: u32) -> Result<Self> {
+        Ok(Self { words: zeroed(word_count(len, width))?, len, width })
+    }
+
+    /// Sets a value that is zero so far.
+    #[inline]
+    pub fn set(&mut self, index: u64, value: u64) {
+        stream::merge(&mut self.words, index * u64::from(self.width), value);
+    }
+
+    #[cfg(feature = "suffix-sorting")]
+    pub fn clear(&mut self, index: u64) {
+        let start = index * u64::from(self.width);
+        for bit in start..start + u64::from(self.width) {
+            self.words[(bit / 64) as usize] &= !(1 << (bit % 64));
+        }
+    }
+
+    pub fn finish(self, budget: &Budget) -> Result<Section<'static>> {
+        let mut words = Spill::new(budget);
+        words.append(self.words)?;
+        Ok(Section::new(LAYOUT, self.len, &[self.width.into()]).with_buffer(words.into_buffer()?))
+    }
 }
 
 /// `bits` hold `len` values of `width` bits.

@@ -218,6 +218,12 @@ impl<T: Plain> Spill<T> {
         Ok(())
     }
 
+    /// Moves the items to a file if the budget has shrunk below what the spills hold. Seals it.
+    #[cfg(feature = "suffix-sorting")]
+    pub fn evict_unless_room(&mut self) -> Result<()> {
+        if self.held > SMALL && !self.budget.has_room(0) { self.map() } else { self.seal() }
+    }
+
     pub fn sealed(mut self) -> Result<Self> {
         self.seal().map(|()| self)
     }

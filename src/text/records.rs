@@ -6,7 +6,7 @@ use crate::arch::{Path, dispatch, parallel};
 use crate::bits::bit_width;
 use crate::bits::packed::{self, Packed, PackedIter};
 use crate::container::{
-    AsColumn, Layout, Section, Structure, collected, impl_exact_size, impl_fused,
+    AsColumn, Budget, Layout, Section, Structure, collected, impl_exact_size, impl_fused,
     impl_into_iterator,
 };
 use crate::error::{Result, ensure_input, ensure_intact};
@@ -149,6 +149,38 @@ impl<'a> Records<'a> {
     }
 }
 
+impl Records<'_> {
+    /// The sample that a file's records belong to, for names of the form `SAMPLE#NAME`.
+    ///
+    /// It is the file's name without its folder, and without the extensions of sequence formats and
+    /// of compression, in either case. Other dots stay. White space, which would end a record's
+    /// name, becomes `_`.
+    ///
+    /// ```
+    /// use sfmt::Records;
+    ///
+    /// assert_eq!(Records::sample_name("genomes/K 12.fa.gz"), "K_12");
+    /// assert_eq!(Records::sample_name("GCF_000005845.2_genomic.fna"), "GCF_000005845.2_genomic");
+    /// ```
+    pub fn sample_name(path: impl AsRef<std::path::Path>) -> String {
+        sample_name(path.as_ref())
+    }
+}
+
+fn sample_name(path: &std::path::Path) -> String {
+    const EXTENSIONS: &str = "fa fasta fas fna fsa ffn frn faa mfa mpfa pep seq fq fastq txt \
+                              gz bgz bgzf bz2 xz zst zstd lz4 zip";
+    let is_known = |word: &str| EXTENSIONS.split(' ').any(|it| it.eq_ignore_ascii_case(word));
+    let whole = path.file_name().unwrap_or_default().to_string_lossy();
+    let mut name = &whole[..];
+    while let Some((stem, _)) =
+        name.rsplit_once('.').filter(|it| !it.0.is_empty() && is_known(it.1))
+    {
+        name = stem;
+    }
+    name.replace(char::is_whitespace, "_")
+}
+
 impl std::fmt::Debug for Records<'_> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_struct("Records").field("len", &self.len()).finish_non_exhaustive()
@@ -210,29 +242,51 @@ impl_fused!(RepeatedNames);
 #[derive(Debug, Default)]
 pub(super) struct RecordsBuilder {
     headers: StringsBuilder,
+    /// Without the last record's, which may still grow.
     ends: EliasFanoBuilder,
     pub len: u64,
     pub letters: u64,
 }
 
 impl RecordsBuilder {
+    pub fn within(budget: &Budget) -> Self {
+        let (headers, ends) = (StringsBuilder::within(budget), EliasFanoBuilder::within(budget));
+        Self { headers, ends, len: 0, letters: 0 }
+    }
+
     /// Adds a record or, without a header, more plain text.
     pub fn push(&mut self, header: Option<&[u8]>, letters: usize) -> Result<()> {
         let is_mixed =
             if header.is_some() { self.len == 0 && self.letters > 0 } else { self.len > 0 };
         ensure_input!(!is_mixed, "records and plain text cannot be mixed");
-        let end = self.letters + letters as u64;
-        ensure_input!(end <= crate::MAX_LEN, "a text holds fewer than 2^40 bytes");
+        let end = self.end_after(letters)?;
         if let Some(header) = header {
             self.headers.push(header)?;
-            self.ends.push(end)?;
+            self.end_record()?;
             self.len += 1;
         }
         self.letters = end;
         Ok(())
     }
 
-    pub fn finish(self) -> Result<Section<'static>> {
+    /// Adds letters to the last record.
+    pub fn extend(&mut self, letters: usize) -> Result<()> {
+        self.letters = self.end_after(letters)?;
+        Ok(())
+    }
+
+    fn end_after(&self, letters: usize) -> Result<u64> {
+        let end = self.letters + letters as u64;
+        ensure_input!(end <= crate::MAX_LEN, "a text holds fewer than 2^40 bytes");
+        Ok(end)
+    }
+
+    fn end_record(&mut self) -> Result<()> {
+        if self.len > 0 { self.ends.push(self.letters) } else { Ok(()) }
+    }
+
+    pub fn finish(mut self) -> Result<Section<'static>> {
+        self.end_record()?;
         let headers = self.headers.finish_plain()?;
         let mut names = collected(headers.iter().map(first_word).zip(0u64..))?;
         parallel::sort(&mut names);

@@ -68,6 +68,9 @@ fn bits(mut builder: BitVectorBuilder, noise: &[u64], runs: u64) -> Result<BitVe
     builder.finish()
 }
 
+#[cfg(feature = "suffix-sorting")]
+mod fm_index;
+
 #[test]
 fn bitvectors() {
     let even: Vec<u64> = distinct(40_000).collect();

@@ -31,6 +31,19 @@ impl<T: Copy + Sync + Into<u64>> Source for &[T] {
     }
 }
 
+impl Source for Spill {
+    fn len(&self) -> u64 {
+        self.len()
+    }
+
+    fn open(&mut self) -> Result<(impl Fn(u64) -> u64 + Sync, impl Fn(Range<u64>))> {
+        let bytes = self.read()?;
+        let release =
+            move |at: Range<u64>| bytes.part(at.start as usize..at.end as usize).release();
+        Ok((move |index| bytes[index as usize].into(), release))
+    }
+}
+
 impl Source for PackedBuilder {
     fn len(&self) -> u64 {
         self.len()

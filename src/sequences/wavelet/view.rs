@@ -186,11 +186,14 @@ impl Wavelet<'static> {
         Self::from_section(build::build(symbols, None, &Budget::default())?)
     }
 
-    /// Stores bytes as the symbols 0 to 255, on every core. Beside the result, it needs twice
-    /// their memory.
+    /// Stores bytes as the symbols 0 to 255, on every core and within their budget.
     #[cfg(feature = "suffix-sorting")]
-    pub(crate) fn from_bytes(bytes: &[u8], encoding: WaveletEncoding) -> Result<Self> {
-        Self::from_section(build::build(bytes, Some(encoding), &Budget::unlimited())?)
+    pub(crate) fn section_of_bytes(
+        bytes: crate::container::Spill,
+        encoding: WaveletEncoding,
+    ) -> Result<Section<'static>> {
+        let budget = &bytes.budget().clone();
+        build::build(bytes, Some(encoding), budget)
     }
 }
 

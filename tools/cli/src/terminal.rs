@@ -109,6 +109,11 @@ pub fn byte_bar(label: &str, total: Option<u64>) -> ProgressBar {
     }
 }
 
+/// A bar for work that has no unit. It is told its length later.
+pub fn share_bar(label: &str) -> ProgressBar {
+    bar(label, Some(1), "{msg} {wide_bar} {percent}%, {elapsed} so far")
+}
+
 /// A sign of life for a step of unknown length.
 pub fn spinner(label: &str) -> ProgressBar {
     bar(label, None, "{spinner} {msg} {elapsed}")

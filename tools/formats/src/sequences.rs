@@ -7,6 +7,9 @@ use crate::{Lines, Settings, token};
 /// How far ahead the lines of a FASTQ record are looked for, after a bad one.
 const RECORD_LIMIT: usize = 1 << 22;
 
+/// About how many letters of a record come at once, if it may come in pieces.
+const PIECE: usize = 1 << 16;
+
 /// Why a record cannot be read, although the input can.
 type Fault = Option<String>;
 
@@ -34,6 +37,15 @@ pub struct Sequences {
     /// The `>` or `@` of the first record, which all must have.
     marker: Option<u8>,
     list: Option<ListOf>,
+    /// Whether a long FASTA record is cut into pieces, and where the last piece ended.
+    is_in_pieces: bool,
+    cut: Option<Cut>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Cut {
+    BetweenLines,
+    WithinLine,
 }
 
 /// What the lines of a plain list hold, each after an optional name and a tab.
@@ -52,7 +64,31 @@ pub(crate) fn is_letter(byte: &u8) -> bool {
 
 impl Sequences {
     pub(crate) fn new(lines: Lines, list: Option<ListOf>) -> Self {
-        Self { lines, skipped: Skipped::default(), marker: None, list }
+        Self {
+            lines,
+            skipped: Skipped::default(),
+            marker: None,
+            list,
+            is_in_pieces: false,
+            cut: None,
+        }
+    }
+
+    /// Lets [`next_sequence`](Self::next_sequence) give only the start of a long FASTA record. The
+    /// rest must then be read with [`more_letters`](Self::more_letters). If bad records are skipped,
+    /// all still come whole, since only its end shows that a record is good.
+    #[must_use]
+    pub fn in_pieces(self) -> Self {
+        Self { is_in_pieces: !self.lines.stream().settings().skip_bad, ..self }
+    }
+
+    /// Replaces the letters of `record` with its next ones, which may be none. False at its end.
+    pub fn more_letters(&mut self, record: &mut Sequence) -> Result<bool> {
+        if self.cut.is_none() {
+            return Ok(false);
+        }
+        record.letters.clear();
+        self.read_fasta(record)?.map_or(Ok(true), |cause| Err(self.lines.error(cause)))
     }
 
     /// Replaces `record` with the next one. False at the end.
@@ -115,19 +151,47 @@ impl Sequences {
     }
 
     fn read_fasta(&mut self, record: &mut Sequence) -> Result<Fault> {
-        while !self.lines.stream_mut().starts_with(b">")? {
-            match self.lines.next_line()?.map(<[u8]>::trim_ascii) {
-                None => break,
-                Some([]) => self.skipped.blank_lines += 1,
-                Some([b';' | b'#', ..]) => self.skipped.comments += 1,
-                Some(line) => {
-                    if let fault @ Some(_) = append(&mut record.letters, line, true) {
-                        return Ok(fault);
+        let mut is_within_line = self.cut.take() == Some(Cut::WithinLine);
+        while is_within_line || !self.lines.stream_mut().starts_with(b">")? {
+            if self.is_in_pieces && record.letters.len() >= PIECE {
+                self.cut = Some(if is_within_line { Cut::WithinLine } else { Cut::BetweenLines });
+                break;
+            }
+            let fault = if self.is_in_pieces && self.is_at_long_line(is_within_line)? {
+                is_within_line = true;
+                let piece = self.lines.stream_mut().take(PIECE);
+                // A fault is reported at the last line that was passed.
+                append(&mut record.letters, piece, true).inspect(|_| self.lines.pass_line(0))
+            } else {
+                let is_rest = std::mem::take(&mut is_within_line);
+                match self.lines.next_line()?.map(<[u8]>::trim_ascii) {
+                    None => break,
+                    Some([]) if !is_rest => {
+                        self.skipped.blank_lines += 1;
+                        None
                     }
+                    Some([b';' | b'#', ..]) if !is_rest => {
+                        self.skipped.comments += 1;
+                        None
+                    }
+                    Some(line) => append(&mut record.letters, line, true),
                 }
+            };
+            if fault.is_some() {
+                return Ok(fault);
             }
         }
         Ok(None)
+    }
+
+    /// Whether more than a piece is left of a line of letters.
+    fn is_at_long_line(&mut self, is_within_line: bool) -> Result<bool> {
+        let text = self.lines.stream_mut();
+        if text.find_line_end(PIECE)?.is_some() || text.buffered().len() <= PIECE {
+            return Ok(false);
+        }
+        let first = text.buffered()[..PIECE].trim_ascii_start().first();
+        Ok(is_within_line || !matches!(first, None | Some(b';' | b'#')))
     }
 
     fn read_fastq(&mut self, record: &mut Sequence) -> Result<Fault> {

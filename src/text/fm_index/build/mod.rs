@@ -6,6 +6,7 @@
 )]
 
 mod builder;
+mod limit;
 #[cfg(feature = "suffix-sorting")]
 mod sorting;
 

@@ -158,3 +158,48 @@ fn build_knows_the_encoding_of_each_golden_file() {
         assert!(!run.stderr.contains("has no --encoding"), "{}", run.stderr);
     }
 }
+
+#[test]
+fn a_long_record_is_read_in_pieces_however_it_is_wrapped() {
+    let folder = Folder::new();
+    let base = |index: u64| char::from(b"ACGT"[(index * index % 1_000_003 % 4) as usize]);
+    let letters: String = (0..1 << 17).map(base).collect();
+    let (start, end) = letters.split_at(1 << 16);
+    let wrapped: Vec<&str> = (0..1 << 17).step_by(64).map(|at| &letters[at..at + 64]).collect();
+    // With --skip-bad, records are read whole.
+    folder.build("fm-index --skip-bad --threads 1", format!(">a\n{letters}\n>b\nAC\n")).done();
+    let whole = folder.read("f");
+    for (body, threads) in [
+        (letters.clone(), 3),
+        (wrapped.join("\r\n"), 2),
+        (format!("{start}  {end} \n;{letters}\n{}", " ".repeat(70_000)), 8),
+    ] {
+        folder
+            .build(&format!("fm-index --threads {threads}"), format!(">a\n{body}\n>b\nAC"))
+            .done();
+        assert!(folder.read("f") == whole);
+    }
+    // Where a line is cut, no header or comment starts.
+    for (fault, rest) in [('>', "b"), (';', end), ('1', &letters[..])] {
+        let cause = format!("line 4: \"{fault}\" is no letter");
+        folder.refuses("fm-index", format!(">b\nAC\n>a\n{start}{fault}{rest}\n"), &cause);
+    }
+}
+
+#[test]
+fn samples_keep_apart_records_of_one_name() {
+    let folder = Folder::new();
+    folder.write("K12.v2.fa", ">chr1 first\nGATTACA\n");
+    folder.write("other.fasta", ">chr1\nCCCC\n");
+    folder.write("other.fa", "plain text");
+    for kind in ["fm-index", "slp"] {
+        let build = |inputs: &str| folder.run(&format!("build {kind} {inputs} -o f"));
+        build("K12.v2.fa other.fasta").done().warns("--samples");
+        build("K12.v2.fa other.fasta --samples --strict").done();
+        folder.answers(&[("extract K12.v2#chr1:2-4", "ATT"), ("extract other#chr1", "CCCC")]);
+        build("other.fasta other.fa --samples").fails(2, "would both be the sample \"other\"");
+        build("other.fasta - --samples").fails(2, "standard input has none");
+        build("other.fa --samples").fails(2, "this is a plain text");
+        build("other.fasta --samples --from bytes").fails(2, "this is a plain text");
+    }
+}

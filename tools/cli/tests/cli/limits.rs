@@ -75,6 +75,8 @@ fn a_budget_changes_no_byte_and_leaves_no_file() {
     folder.write("numbers", lines(numbers.clone()));
     folder
         .write("pairs", numbers.map(|number| format!("{number}\t{number}\n")).collect::<String>());
+    let bases = (0..400_000u64).map(|index| b"ACGT"[(index * index % 1_000_003 % 4) as usize]);
+    folder.write("genome", b">a\n".iter().copied().chain(bases).collect::<Vec<_>>());
     for build in [
         "bitvector numbers --from positions",
         "ints numbers",
@@ -86,12 +88,13 @@ fn a_budget_changes_no_byte_and_leaves_no_file() {
         "lists numbers",
         "mphf numbers",
         "retrieval pairs",
+        "fm-index genome --bidirectional",
     ] {
         folder.run(&format!("build {build} -o free")).done();
         folder.run(&format!("build {build} -o bounded --memory 1M")).done();
         assert!(folder.read("free") == folder.read("bounded"), "{build}");
     }
-    assert_eq!(folder.names(), ["bounded", "free", "numbers", "pairs"]);
+    assert_eq!(folder.names(), ["bounded", "free", "genome", "numbers", "pairs"]);
 }
 
 #[test]

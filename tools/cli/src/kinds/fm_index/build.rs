@@ -4,9 +4,9 @@ use sfmt::{FmEncoding, FmIndex, FmIndexBuilder};
 
 use crate::failure::Result;
 use crate::kind::Build;
-use crate::kinds::shared::memory::MemoryOptions;
-use crate::kinds::shared::text_input::{self, TextOptions};
-use crate::terminal;
+use crate::kinds::shared::memory::{MemoryOptions, budgeted};
+use crate::kinds::shared::text_input::{self, Part, TextOptions};
+use crate::{interruption, terminal};
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -43,19 +43,27 @@ pub fn build(
     if let Some(dna) = options.dna {
         builder = builder.dna(dna);
     }
-    if let Some(bytes) = options.budget.memory.or_else(sfmt::system::available_memory) {
-        builder = builder.memory(bytes);
-    }
-    let mut has_uracil = false;
-    options.text.read(&job.inputs, |header, bytes| match header {
-        Some(header) => {
-            has_uracil |= bytes.iter().fold(false, |any, letter| any | (letter & !32 == b'U'));
-            builder.push_record(header, bytes)
+    let mut builder = budgeted!(builder, options.budget, job);
+    let (mut has_uracil, mut longest) = (false, 0);
+    options.text.read_in_pieces(&job.inputs, |part| {
+        if let Part::Record(_, letters) | Part::Letters(letters) = part {
+            has_uracil |= letters.iter().fold(false, |any, letter| any | (letter & !32 == b'U'));
+            longest = longest.max(letters.len());
         }
-        None => builder.push(bytes),
+        match part {
+            Part::Text(bytes) => builder.push(bytes),
+            Part::Record(header, letters) => builder.push_record(header, letters),
+            Part::Letters(letters) => builder.extend_record(letters),
+        }
     })?;
-    let _spinner = terminal::spinner("sorting suffixes");
-    let index = builder.finish()?;
+    options.budget.check_item(longest, &job.inputs)?;
+    let bar = terminal::share_bar("sorting suffixes");
+    let index = builder.finish_with_progress(|done, total| {
+        interruption::check();
+        bar.set_length(total);
+        bar.set_position(done);
+    })?;
+    drop(bar);
     if has_uracil && index.is_dna() {
         let cause = "the records are DNA, where their letter U matches nothing; write it as T";
         job.inputs.warnings.raise(cause, 1, format_args!("{}: {cause}", job.inputs.names()))?;

@@ -1,7 +1,10 @@
 //! Reading texts and sequences, as the input of a build or as queries.
 
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+
 use sfmt::Records;
-use sfmt_formats::{Input, ListOf, Sequence, Sequences};
+use sfmt_formats::{Input, ListOf, Sequence};
 
 use crate::failure::{Failure, Result};
 use crate::input::{Inputs, RecordOptions};
@@ -37,6 +40,20 @@ pub const TEXT_FORMATS: &[&str] = &["fasta", "fastq", "text", "bytes"];
 pub struct TextOptions {
     #[command(flatten)]
     records: RecordOptions,
+
+    /// Name each record SAMPLE#NAME, where SAMPLE is its file's name without folder and extensions
+    #[arg(long)]
+    samples: bool,
+}
+
+/// What the input of a build holds next.
+pub enum Part<'a> {
+    /// Some of a plain text.
+    Text(&'a [u8]),
+    /// A record's header, and its letters or the first of them.
+    Record(&'a [u8], &'a [u8]),
+    /// More letters of the last record.
+    Letters(&'a [u8]),
 }
 
 impl TextOptions {
@@ -44,50 +61,96 @@ impl TextOptions {
     pub fn read(
         &self,
         inputs: &Inputs<'_>,
-        push: impl FnMut(Option<&[u8]>, &[u8]) -> sfmt::Result<()>,
+        mut push: impl FnMut(Option<&[u8]>, &[u8]) -> sfmt::Result<()>,
+    ) -> Result<()> {
+        self.read_parts(inputs, false, &mut |part| match part {
+            Part::Text(bytes) => push(None, bytes),
+            Part::Record(header, letters) => push(Some(header), letters),
+            Part::Letters(_) => unreachable!("records come whole"),
+        })
+    }
+
+    /// Like [`read`](Self::read), but a long FASTA record comes in pieces, unless bad ones are skipped.
+    pub fn read_in_pieces(
+        &self,
+        inputs: &Inputs<'_>,
+        mut push: impl FnMut(Part<'_>) -> sfmt::Result<()>,
+    ) -> Result<()> {
+        self.read_parts(inputs, true, &mut push)
+    }
+
+    fn read_parts(
+        &self,
+        inputs: &Inputs<'_>,
+        is_in_pieces: bool,
+        push: &mut dyn FnMut(Part<'_>) -> sfmt::Result<()>,
     ) -> Result<()> {
         self.records.apply(inputs);
-        read(inputs, push)
-    }
-}
-
-fn read(
-    inputs: &Inputs<'_>,
-    mut push: impl FnMut(Option<&[u8]>, &[u8]) -> sfmt::Result<()>,
-) -> Result<()> {
-    if inputs.format == Some("bytes") {
-        return inputs.raw_bytes(|bytes| Ok(push(None, bytes)?));
-    }
-    inputs.for_each(|input| {
-        let (name, mut source) = (input.name().to_owned(), input.unpack()?);
-        let in_file = |error: sfmt::Error| Failure::from(error).in_file(&name);
-        if inputs.format.map_or_else(|| source.is_sequences(), |format| Ok(format != "text"))? {
-            let mut sequences = source.sequences()?;
-            for_each_sequence(&mut sequences, |record| {
-                push(Some(&record.header), &record.letters).map_err(in_file)
-            })?;
-            if sequences.has_qualities() {
-                terminal::note(format_args!("{name}: the qualities are not stored"));
+        let samples = if self.samples { sample_names(inputs.paths)? } else { Vec::new() };
+        let needs_records = |name: &str| {
+            Failure::usage(format_args!(
+                "{name}: --samples names records, and this is a plain text"
+            ))
+        };
+        if inputs.format == Some("bytes") {
+            if self.samples {
+                return Err(needs_records(&inputs.names()));
             }
-            return Ok(());
+            return inputs.raw_bytes(|bytes| Ok(push(Part::Text(bytes))?));
         }
-        let mut source = source.plain_text()?;
-        while let Some(bytes) = source.next_bytes()? {
-            push(None, bytes).map_err(in_file)?;
-        }
-        Ok(())
-    })
+        inputs.for_each_of(inputs.paths, |index, input| {
+            let (name, mut source) = (input.name().to_owned(), input.unpack()?);
+            let mut push =
+                |part: Part<'_>| push(part).map_err(|it| Failure::from(it).in_file(&name));
+            if inputs.format.map_or_else(|| source.is_sequences(), |format| Ok(format != "text"))? {
+                let (mut sequences, mut record) = (source.sequences()?, Sequence::default());
+                if is_in_pieces {
+                    sequences = sequences.in_pieces();
+                }
+                while sequences.next_sequence(&mut record)? {
+                    if let Some(sample) = samples.get(index) {
+                        record.header.splice(..0, sample.bytes().chain(*b"#"));
+                    }
+                    push(Part::Record(&record.header, &record.letters))?;
+                    while sequences.more_letters(&mut record)? {
+                        push(Part::Letters(&record.letters))?;
+                    }
+                }
+                if sequences.has_qualities() {
+                    terminal::note(format_args!("{name}: the qualities are not stored"));
+                }
+                return Ok(());
+            }
+            let mut source = source.plain_text()?;
+            while let Some(bytes) = source.next_bytes()? {
+                if self.samples {
+                    return Err(needs_records(&name));
+                }
+                push(Part::Text(bytes))?;
+            }
+            Ok(())
+        })
+    }
 }
 
-fn for_each_sequence(
-    sequences: &mut Sequences,
-    mut visit: impl FnMut(&Sequence) -> Result<()>,
-) -> Result<()> {
-    let mut record = Sequence::default();
-    while sequences.next_sequence(&mut record)? {
-        visit(&record)?;
+/// The sample of each of `paths`. No two may be the same.
+fn sample_names(paths: &[PathBuf]) -> Result<Vec<String>> {
+    if paths.iter().any(|path| path == Path::new("-")) {
+        return Err(Failure::usage(
+            "--samples needs the names of files, and standard input has none",
+        ));
     }
-    Ok(())
+    let (names, mut seen) = (paths.iter().map(Records::sample_name), HashMap::new());
+    for (name, path) in names.clone().zip(paths) {
+        if let Some(first) = seen.insert(name.clone(), path) {
+            return Err(Failure::usage(format_args!(
+                "{} and {} would both be the sample {name:?}; rename one, or link to it by another name",
+                first.display(),
+                path.display()
+            )));
+        }
+    }
+    Ok(names.collect())
 }
 
 /// Counts the records for the closing line, each as a `noun`, and warns of repeated names.
@@ -97,7 +160,8 @@ pub fn report(inputs: &Inputs<'_>, records: &Records<'_>, noun: &str) -> Result<
     }
     let Some(first) = records.repeated_names().next() else { return Ok(()) };
     let message = format!(
-        "{}: several records are named {:?}, and such a name cannot be extracted",
+        "{}: several records are named {:?}, and such a name cannot be extracted; \
+         --samples keeps apart those of different files",
         inputs.names(),
         String::from_utf8_lossy(first)
     );
@@ -116,5 +180,9 @@ pub fn sequences_or_lines(
         None | Some("text") => source.sequences_or(ListOf::Sequences)?,
         Some(_) => source.sequences()?,
     };
-    for_each_sequence(&mut sequences, |record| push(&record.letters))
+    let mut record = Sequence::default();
+    while sequences.next_sequence(&mut record)? {
+        push(&record.letters)?;
+    }
+    Ok(())
 }
