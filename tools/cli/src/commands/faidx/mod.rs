@@ -27,8 +27,9 @@ Regions count from 1, and include both ends:
   chr1:100-200    also chr1:100 (to the end), chr1:-200 and chr1:1,000-1.5k
   {HLA:01}:1-9    braces hold a name that has colons
 
-A region is clipped at the end of its record, with a warning. One that cannot be found gets only its header, and ends
-the command with status 1. Those of --regions come first, then those of --bed, and then the arguments.";
+A region is clipped at the end of its record, with a warning. One that cannot be found gets \
+only its header, and ends the command with status 1. Those of --regions come first, then those of \
+--bed, and then the arguments.";
 
 const WIDTH: u64 = 60;
 
