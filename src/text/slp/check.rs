@@ -16,6 +16,7 @@ pub(super) fn check(text: &Slp<'_>) -> Result<()> {
             check_stated(&symbols, &lengths)?;
             lengths
         }
+        Rules::Relative(copies) => return copies.check(text),
     };
     let (mut ends, mut end) = (text.ends.iter(), 0u64);
     for (index, root) in text.roots.iter().enumerate() {

@@ -1,7 +1,7 @@
 //! Straight-line programs: a text as a grammar (`format-spec/slp.md`).
 //!
 //! A symbol below 256 is a byte, and symbol `256 + i` is rule `i`, which stands for two symbols.
-//! The text is a sequence of symbols, the *roots*.
+//! The text is a sequence of symbols, the *roots*. In `relative/`, a root above the bytes is a copy.
 
 mod builder;
 mod check;
@@ -10,6 +10,7 @@ mod history;
 mod monotone;
 mod packed;
 mod reader;
+mod relative;
 mod search;
 mod view;
 
@@ -21,13 +22,14 @@ use crate::container::{Layout, impl_names};
 
 const PACKED: Layout = Layout::new("slp", "packed");
 const MONOTONE: Layout = Layout::new("slp", "monotone");
+const RELATIVE: Layout = Layout::new("slp", "relative");
 
 const BYTES: u64 = 256;
 /// The most rules on the way from a root to a byte.
 const MAX_HEIGHT: u8 = 128;
 const MAX_RULES: u64 = (1 << 31) - BYTES;
 
-/// How an [`Slp`] stores its rules.
+/// How an [`Slp`] stores its repeats.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum SlpEncoding {
@@ -37,11 +39,16 @@ pub enum SlpEncoding {
     /// The succinct dictionary of Tabei, Takabatake and Sakamoto (2013): a little smaller, and a
     /// step takes three wavelet queries.
     Monotone,
+    /// For DNA: new sequence once, at two bits a base, and the rest as copies from it, on either
+    /// strand and with substitutions. It has no rules. Any bytes are kept exactly, but each run of
+    /// a byte other than A, C, G, T or U takes several bytes.
+    Relative,
 }
 
 impl_names!(SlpEncoding, "encoding", {
     Packed => "packed",
     Monotone => "monotone",
+    Relative => "relative",
 });
 
 /// A symbol with the length of its expansion. It is a byte if that is 1.

@@ -4,6 +4,7 @@ use std::fmt;
 use std::io::{self, Read, Seek, SeekFrom};
 
 use super::history::{self, History};
+use super::view::Rules;
 use super::{MAX_HEIGHT, Node, Slp};
 use crate::arch::{Cpu, dispatch, prefetch_line};
 use crate::ints::elias_fano::Found;
@@ -99,7 +100,7 @@ struct Remembered {
 
 /// The text of an [`Slp`] as a stream. A seek costs one descent, at the next read.
 ///
-/// After 64 KiB it starts to remember the expansions of rules, in up to 14 MiB.
+/// If the text has rules, it starts to remember their expansions after 64 KiB, in up to 14 MiB.
 pub struct SlpReader<'v> {
     text: &'v Slp<'v>,
     position: u64,
@@ -141,6 +142,9 @@ impl<'v> SlpReader<'v> {
     fn fill_pieces(&mut self, out: &mut [u8], reads_on: bool) {
         let (text, position) = (self.text, self.position);
         self.position += out.len() as u64;
+        if let Rules::Relative(copies) = &text.rules {
+            return copies.fill(text, position, out);
+        }
         if text.rule_count() == 0 || out.is_empty() {
             let mut bytes = text.roots.reader(position);
             return out.fill_with(|| bytes.read() as u8);

@@ -18,18 +18,14 @@ impl Slp<'_> {
     /// up to the length. It does not stop at the end of a record.
     ///
     /// Equal subtrees are skipped, so a long repeat usually costs about the grammar's height. At
-    /// worst, as within a run of one byte, the cost is that of reading both.
+    /// worst, as within a run of one byte or without rules, the cost is that of reading both.
     pub fn lce(&self, first: u64, second: u64) -> Option<u64> {
         let most = self.len().checked_sub(first.max(second))?;
         if first == second || most == 0 {
             return Some(most);
         }
         if self.rule_count() == 0 {
-            return Some(
-                (0..most)
-                    .take_while(|at| self.roots.get(first + at) == self.roots.get(second + at))
-                    .count() as u64,
-            );
+            return Some(self.lce_by_reading([first, second], most));
         }
         dispatch!(self.path, |cpu| {
             let (mut walks, mut agreed) =
@@ -51,6 +47,25 @@ impl Slp<'_> {
             }
             Some(agreed.min(most))
         })
+    }
+
+    /// Compares ever longer pieces, since most extensions are short.
+    fn lce_by_reading(&self, starts: [u64; 2], most: u64) -> u64 {
+        let mut readers = starts.map(|start| SlpReader::at(self, start));
+        let (mut pieces, mut agreed) = ([Vec::new(), Vec::new()], 0);
+        while agreed < most {
+            let len = agreed.clamp(28, CHUNK).min(most - agreed);
+            for (reader, piece) in readers.iter_mut().zip(&mut pieces) {
+                piece.resize(len as usize, 0);
+                reader.fill(piece);
+            }
+            let [one, other] = &pieces;
+            if one != other {
+                return agreed + one.iter().zip(other).take_while(|(a, b)| a == b).count() as u64;
+            }
+            agreed += len;
+        }
+        most
     }
 
     /// The first position at which `pattern` occurs, within one record if there are any. Case counts.

@@ -4,8 +4,10 @@ use std::ops::Range;
 
 use super::monotone::{self, MonotoneRules};
 use super::packed::{Descent, PackedRules, class_of};
+use super::relative::{self, Relative};
 use super::{
-    BYTES, MAX_HEIGHT, MAX_RULES, MONOTONE, Node, PACKED, Rule, SlpBuilder, SlpEncoding, SlpReader,
+    BYTES, MAX_HEIGHT, MAX_RULES, MONOTONE, Node, PACKED, RELATIVE, Rule, SlpBuilder, SlpEncoding,
+    SlpReader,
 };
 use crate::arch::{Cpu, Path, dispatch, outlined};
 use crate::bits::packed::Packed;
@@ -26,9 +28,10 @@ const GROUP: usize = 256;
 /// The grammar is a straight-line program (SLP): each rule stands for two bytes or other rules, and
 /// the text is a sequence of such symbols, the *roots*.
 ///
-/// It suits repetitive collections: five strains of a bacterium take under 2 bits a base. `get`
-/// is one search among the roots and a cache miss for each level of the grammar, and extraction
-/// goes on from there at a few nanoseconds a byte. A text without repeats is stored as it is.
+/// It suits repetitive collections. `get` is one search among the roots and a cache miss for each
+/// level of the grammar, and extraction goes on from there at a few nanoseconds a byte. A text
+/// without repeats is stored as it is. For genomes, [`SlpEncoding::Relative`] is usually much
+/// smaller and faster.
 ///
 /// ```
 /// use std::io::Read;
@@ -46,7 +49,7 @@ const GROUP: usize = 256;
 #[derive(Clone)]
 pub struct Slp<'a> {
     pub(super) roots: Packed<'a>,
-    /// Where each root's expansion ends. Without rules it is empty, since the roots are the text.
+    /// Where each root's expansion ends. It is empty if the roots are the bytes of the text.
     pub(super) ends: Sequence<'a>,
     pub(super) rules: Rules<'a>,
     records: Records<'a>,
@@ -58,6 +61,8 @@ pub struct Slp<'a> {
 pub(super) enum Rules<'a> {
     Packed(PackedRules<'a>),
     Monotone(Box<MonotoneRules<'a>>),
+    /// Copies take the place of rules.
+    Relative(Box<Relative<'a>>),
 }
 
 impl_column!(Slp, "slp");
@@ -65,25 +70,30 @@ impl_random_access!(Slp, u8, get_many);
 
 impl<'a> Structure<'a> for Slp<'a> {
     fn from_section(section: Section<'a>) -> Result<Self> {
-        let is_packed = section.encoding() != MONOTONE.encoding;
-        let (layout, own) =
-            if is_packed { (PACKED, &["classes"][..]) } else { (MONOTONE, &monotone::ROLES[..]) };
-        let ([count], parts) =
-            section.unpack_all(layout, &[&["roots", "ends", "records"], own].concat())?;
-        ensure_intact!(count <= MAX_RULES, "it has {count} rules, which is beyond the limit");
+        let roles = |own: &[&'static str]| [&["roots", "ends", "records"], own].concat();
+        let (rules, parts) = match section.encoding().parse().unwrap_or_default() {
+            SlpEncoding::Packed => {
+                let ([count], parts) = section.unpack_all(PACKED, &roles(&["classes"]))?;
+                (Rules::Packed(PackedRules::open(&section, &parts[3], limited(count)?)?), parts)
+            }
+            SlpEncoding::Monotone => {
+                let ([count], parts) = section.unpack_all(MONOTONE, &roles(&monotone::ROLES))?;
+                section.expect_no_data()?;
+                (Rules::Monotone(MonotoneRules::open(&parts[3..], limited(count)?)?.into()), parts)
+            }
+            SlpEncoding::Relative => {
+                let ([], parts) = section.unpack_all(RELATIVE, &roles(&relative::ROLES))?;
+                section.expect_no_data()?;
+                (Rules::Relative(Relative::open(&parts[3..], section.len())?.into()), parts)
+            }
+        };
         let (len, roots, ends) =
             (checked_len(section.len())?, Packed::open(&parts[0])?, Sequence::open(&parts[1])?);
-        let covers = match count {
-            0 => roots.len() == len && ends.len() == 0 && roots.width() > 0,
-            _ => ends.len() == roots.len() && ends.last() == len,
+        let covers = match (&rules, section.parameter(0)) {
+            (Rules::Relative(_), _) | (_, 1..) => ends.len() == roots.len() && ends.last() == len,
+            _ => roots.len() == len && ends.len() == 0 && roots.width() > 0,
         };
         ensure_intact!(covers, "its roots do not cover its length");
-        let rules = if is_packed {
-            Rules::Packed(PackedRules::open(&section, &parts[3], count)?)
-        } else {
-            section.expect_no_data()?;
-            Rules::Monotone(Box::new(MonotoneRules::open(&parts[3..], count)?))
-        };
         Ok(Self {
             roots,
             ends,
@@ -98,6 +108,11 @@ impl<'a> Structure<'a> for Slp<'a> {
         self.records.check()?;
         super::check::check(self)
     }
+}
+
+fn limited(rules: u64) -> Result<u64> {
+    ensure_intact!(rules <= MAX_RULES, "it has {rules} rules, which is beyond the limit");
+    Ok(rules)
 }
 
 impl Slp<'static> {
@@ -120,11 +135,12 @@ impl<'a> Slp<'a> {
         self.section.len()
     }
 
-    /// How the rules are stored.
+    /// How the repeats are stored.
     pub fn encoding(&self) -> SlpEncoding {
         match self.rules {
             Rules::Packed(_) => SlpEncoding::Packed,
             Rules::Monotone(_) => SlpEncoding::Monotone,
+            Rules::Relative(_) => SlpEncoding::Relative,
         }
     }
 
@@ -133,7 +149,7 @@ impl<'a> Slp<'a> {
         &self.records
     }
 
-    /// The number of rules.
+    /// The number of rules, which is 0 in the encoding `Relative`.
     #[inline]
     pub fn rule_count(&self) -> u64 {
         self.section.parameter(0)
@@ -141,14 +157,16 @@ impl<'a> Slp<'a> {
 
     /// The two symbols of a rule. One below 256 is a byte, and `256 + i` is rule `i`.
     pub fn rule(&self, index: u64) -> Option<[u64; 2]> {
-        (index < self.rule_count()).then(|| match &self.rules {
+        match &self.rules {
+            _ if index >= self.rule_count() => None,
             Rules::Packed(rules) => {
-                rules.rule(BYTES + index, rules.class_holding(BYTES + index)).symbols
+                Some(rules.rule(BYTES + index, rules.class_holding(BYTES + index)).symbols)
             }
             Rules::Monotone(rules) => {
-                dispatch!(self.path, |cpu| rules.rule(cpu, BYTES + index).symbols)
+                Some(dispatch!(self.path, |cpu| rules.rule(cpu, BYTES + index).symbols))
             }
-        })
+            Rules::Relative(_) => None,
+        }
     }
 
     /// The halves of a node of two bytes or more. Whatever the data, they add up to its length.
@@ -157,6 +175,7 @@ impl<'a> Slp<'a> {
         let Rule { symbols, left_len } = match &self.rules {
             Rules::Packed(rules) => rules.rule(node.symbol, class_of(node.len)),
             Rules::Monotone(rules) => outlined!(cpu, rules.rule(cpu, node.symbol)),
+            Rules::Relative(_) => unreachable!("only a text with rules is walked"),
         };
         let left_len = left_len.min(node.len.wrapping_sub(1));
         [
@@ -186,7 +205,10 @@ impl<'a> Slp<'a> {
             return None;
         }
         if self.rule_count() == 0 {
-            return Some(self.roots.get(position) as u8);
+            return Some(match &self.rules {
+                Rules::Relative(copies) => copies.get(self, position),
+                _ => self.roots.get(position) as u8,
+            });
         }
         let Rules::Packed(rules) = &self.rules else {
             return self.extract(position..position + 1)?.pop();
@@ -210,6 +232,9 @@ impl<'a> Slp<'a> {
 
     /// Replaces the contents of `answers` with [`get`](Self::get) of each of `positions`.
     pub fn get_many(&self, positions: &[u64], answers: &mut Vec<Option<u8>>) {
+        if let Rules::Relative(copies) = &self.rules {
+            return copies.get_many(self, positions, answers);
+        }
         let (Rules::Packed(rules), 1..) = (&self.rules, self.rule_count()) else {
             let touch = |position| self.roots.prefetch_start(position);
             return crate::arch::batch::two_stages(positions, answers, touch, |position| {

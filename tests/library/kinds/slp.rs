@@ -1,3 +1,5 @@
+mod relative;
+
 use std::io::{Read, Seek, SeekFrom};
 
 use proptest::prelude::*;
@@ -24,9 +26,10 @@ pub const SUBJECT: Subject = Subject {
                 file_of(build(SlpBuilder::new().encoding(Monotone), b"abracadabra, cadabra, abra")),
             ),
             ("slp-no-rules", file_of(Slp::build("abc").unwrap())),
+            ("slp-relative", file_of(relative::sample())),
         ]
     },
-    examples: || vec![file_of(Slp::build("abcabcab").unwrap())],
+    examples: || vec![file_of(Slp::build("abcabcab").unwrap()), file_of(relative::example())],
     exercise: |column, section| {
         let model = section.map(decode).unwrap_or_default();
         agree(&column.open()?, &model, Expect::of(section), 7);
@@ -80,6 +83,10 @@ fn decode_rules(section: &Section<'_>) -> Vec<[u64; 2]> {
 }
 
 fn decode(section: &Section<'_>) -> Model {
+    let records = records::decode(section.child("records"));
+    if section.encoding == "relative" {
+        return Model { text: relative::decode(section), rules: Vec::new(), records };
+    }
     let (rules, mut text, roots) = (decode_rules(section), Vec::new(), section.child("roots"));
     let width = roots.parameters[0];
     let mut stack: Vec<u64> =
@@ -90,7 +97,7 @@ fn decode(section: &Section<'_>) -> Model {
             Err(_) => stack.extend(rules[symbol as usize - 256].iter().rev()),
         }
     }
-    Model { text, rules, records: records::decode(section.child("records")) }
+    Model { text, rules, records }
 }
 
 /// The costly queries are tried at every `stride`-th probe.

@@ -1,4 +1,4 @@
-"""Texts compressed as grammars."""
+"""Compressed texts with random access."""
 
 from . import _native
 from ._texts import Source, _items, _Text
@@ -14,7 +14,8 @@ class Slp(_Text):
     """A repetitive text, compressed as a grammar (a straight-line program), with random access.
 
     It is built from one text, or from records as (header, sequence) pairs, and is indexed and sliced like `bytes`.
-    Encodings: packed, monotone. A text of more than a twelfth of `memory` is compressed a little less.
+    Encodings: packed, monotone, and for genomes relative, which stores repeats of DNA as copies on either strand.
+    The first two compress a text of more than a twelfth of `memory` a little less; relative builds within `memory`.
     """
 
     kind = "slp"

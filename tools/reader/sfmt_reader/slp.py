@@ -1,12 +1,12 @@
-"""slp.md: a text as a grammar."""
+"""slp.md: a text as a grammar, or as copies from a reference."""
 
 from abc import abstractmethod
 from bisect import bisect_right
 from functools import cached_property
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from .bits import Cursor, ceil_div, width
+from .bits import Cursor, ceil_div, increases, width
 from .elias_fano import EliasFano
 from .errors import require
 from .ints import open_ints
@@ -19,6 +19,7 @@ from .wavelet import open_wavelet
 FIRST_RULE = 256
 MAX_HEIGHT = 128
 COMMON_ROLES = ("roots", "ends", "records")
+LETTERS = b"ACGT"
 
 
 class Rule(NamedTuple):
@@ -28,15 +29,14 @@ class Rule(NamedTuple):
 
 
 class Slp(Items[int]):
+    """What all encodings have."""
+
     def __init__(self, section: Section) -> None:
         super().__init__(section)
         self.rules = section.parameters[0]
-        self.roots = Packed(section.child("roots", None if self.rules else self.len))
-        self.ends = EliasFano(section.child("ends", self.roots.len if self.rules else 0))
+        self.roots = Packed(section.child("roots"))
+        self.ends = EliasFano(section.child("ends"))
         self.records = Records(section.child("records"), self.len)
-        self.require(self.rules <= (1 << 31) - FIRST_RULE, "has too many rules")
-        self.require(self.rules > 0 or self.roots.width > 0, "its roots have no width")
-        self.decoded_rules: dict[int, Rule] = {}
 
     def _get(self, index: int) -> int:
         return self.extract(index, index + 1)[0]
@@ -44,6 +44,22 @@ class Slp(Items[int]):
     @cached_property
     def text(self) -> bytes:
         return self.extract(0, self.len)
+
+    @abstractmethod
+    def rule(self, number: int) -> Rule: ...
+
+    @abstractmethod
+    def extract(self, start: int, end: int) -> bytes: ...
+
+
+class Grammar(Slp):
+    def __init__(self, section: Section) -> None:
+        super().__init__(section)
+        self.require(self.rules <= (1 << 31) - FIRST_RULE, "has too many rules")
+        self.require(self.ends.len == (self.roots.len if self.rules else 0), "its ends do not match its roots")
+        self.require(self.rules > 0 or self.roots.len == self.len, "its roots are not its bytes")
+        self.require(self.rules > 0 or self.roots.width > 0, "its roots have no width")
+        self.decoded_rules: dict[int, Rule] = {}
 
     def rule(self, number: int) -> Rule:
         check_index(number, self.rules)
@@ -111,7 +127,7 @@ class RuleClass(NamedTuple):
     length_bits: int
 
 
-class PackedSlp(Slp):
+class PackedSlp(Grammar):
     def __init__(self, section: Section) -> None:
         section.expect("slp/packed", parameters=1, roles=(*COMMON_ROLES, "classes"), size=None)
         super().__init__(section)
@@ -138,7 +154,7 @@ class PackedSlp(Slp):
         self.require(width(length - 1) == self._class(number).length_bits, "a rule is in the wrong class")
 
 
-class MonotoneSlp(Slp):
+class MonotoneSlp(Grammar):
     def __init__(self, section: Section) -> None:
         roles = (*COMMON_ROLES, "left", "right", "by-rule", "by-value", "descending", "lengths")
         section.expect("slp/monotone", parameters=1, roles=roles)
@@ -170,5 +186,53 @@ class MonotoneSlp(Slp):
         self.require(self.lengths[number] + 2 == length < 1 << 40, "the length of a rule is wrong")
 
 
+class RelativeSlp(Slp):
+    def __init__(self, section: Section) -> None:
+        section.expect("slp/relative", roles=(*COMMON_ROLES, "reference", "changed", "changes", "uracil", "lower"))
+        super().__init__(section)
+        self.reference = Packed(section.child("reference"))
+        self.changed = EliasFano(section.child("changed"))
+        self.changes = Packed(section.child("changes", self.changed.len))
+        self.uracil = EliasFano(section.child("uracil"))
+        self.lower = EliasFano(section.child("lower"))
+        self.require(self.reference.width == self.changes.width == 2, "its bases are not two bits wide")
+        self.require(self.ends.len == self.roots.len and self.ends.last == self.len, "its ends do not match it")
+
+    def rule(self, number: int) -> Rule:
+        raise IndexError("the encoding relative has no rules")
+
+    def extract(self, start: int, end: int) -> bytes:
+        check_index(end, self.len + 1)
+        return b"".join(map(self._letter, range(start, end)))
+
+    def _letter(self, position: int) -> bytes:
+        root = self.ends.rank(position + 1)
+        byte = self._of_root(self.roots[root], self.ends[root] - position)
+        change = self.changed.rank(position)
+        if change < self.changed.len and self.changed[change] == position:
+            byte = LETTERS[self.changes[change]]
+        letter = bytes([byte])
+        if letter == b"T" and self.uracil.rank(position + 1) % 2:
+            letter = b"U"
+        return letter.lower() if self.lower.rank(position + 1) % 2 else letter
+
+    def _of_root(self, root: int, distance: int) -> int:
+        """The byte that far before the end of a root. Outside the reference, it raises IndexError."""
+        if root < FIRST_RULE:
+            return root
+        place, is_other_strand = divmod(root - FIRST_RULE, 2)
+        if is_other_strand:
+            return LETTERS[3 - self.reference[place + distance - 1]]
+        return LETTERS[self.reference[place - distance]]
+
+    def _check(self) -> None:
+        self.require(increases([0, *self.ends]), "a root is empty")
+        for positions in (self.changed, self.uracil, self.lower):
+            self.require(increases([*positions, self.len]), "a position repeats, or lies beyond the text")
+        for root, (start, end) in zip(self.roots, pairwise([0, *self.ends]), strict=True):
+            self._of_root(root, 1)
+            self._of_root(root, end - start)
+
+
 def open_slp(section: Section) -> Slp:
-    return section.open_as({"packed": PackedSlp, "monotone": MonotoneSlp})
+    return section.open_as({"packed": PackedSlp, "monotone": MonotoneSlp, "relative": RelativeSlp})

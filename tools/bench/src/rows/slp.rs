@@ -1,4 +1,4 @@
-//! Random access to a grammar, against BGZF, the blocked gzip of bgzip.
+//! Random access to a compressed text, against BGZF, the blocked gzip of bgzip.
 
 use std::cell::RefCell;
 use std::io::Read;
@@ -15,10 +15,12 @@ use crate::harness::{ABSENT, Bench, Comparison, Contender, Mode, Side};
 const BLOCK: usize = 0xff00;
 const FRAME: u64 = 26;
 
+const GRAMMARS: &[SlpEncoding] = &[SlpEncoding::Packed, SlpEncoding::Monotone];
+
 pub fn run(bench: &mut Bench) {
-    compare_on(bench, "S. aureus", || Some(data::sequences("s-aureus.fa")?.concat()));
-    compare_on(bench, "GCIDE", || data::corpus("gcide.txt"));
-    compare_on(bench, "a Fibonacci word", || {
+    compare_on(bench, "S. aureus", SlpEncoding::ALL, || Some(data::sequences("s-aureus.fa")?.concat()));
+    compare_on(bench, "GCIDE", GRAMMARS, || data::corpus("gcide.txt"));
+    compare_on(bench, "a Fibonacci word", GRAMMARS, || {
         let (mut word, mut before) = (b"ab".to_vec(), 1);
         while word.len() < 1 << 28 {
             let len = word.len();
@@ -27,7 +29,7 @@ pub fn run(bench: &mut Bench) {
         word.truncate(1 << 28);
         Some(word)
     });
-    compare_on(bench, "random bytes", || {
+    compare_on(bench, "random bytes", GRAMMARS, || {
         let mut bytes = vec![0; 1 << 24];
         data::random().fill_bytes(&mut bytes);
         Some(bytes)
@@ -53,23 +55,26 @@ fn getting<'c>(text: &'c Slp<'_>) -> Contender<'c> {
     .with_batch(|at, to| text.get_many(at, to), byte)
 }
 
-fn compare_on(bench: &mut Bench, name: &str, text: impl Fn() -> Option<Vec<u8>>) {
+fn compare_on(bench: &mut Bench, name: &str, encodings: &[SlpEncoding], text: impl Fn() -> Option<Vec<u8>>) {
     let titles = [
         "SLP get against BGZF",
         "encodings: slp get",
         "encodings: slp read, packed",
         "encodings: slp read, monotone",
+        "encodings: slp read, relative",
         "encodings: slp find",
     ]
     .map(|work| format!("{work}, {name}"));
     let Some(text) = titles.iter().any(|title| bench.wants(title)).then(text).flatten() else {
         return;
     };
-    let all = [SlpEncoding::Packed, SlpEncoding::Monotone].map(|encoding| {
+    let build = |&encoding| {
         let mut builder = SlpBuilder::new().encoding(encoding).memory(4 << 30);
         builder.push(&text).unwrap();
         data::mapped(builder.finish().unwrap())
-    });
+    };
+    let all: Vec<Slp<'_>> = encodings.iter().map(build).collect();
+    let fast: Vec<_> = all.iter().filter(|it| it.encoding() != SlpEncoding::Monotone).collect();
     let len = text.len() as u64;
 
     let (bgzf, state) = (
@@ -93,12 +98,13 @@ fn compare_on(bench: &mut Bench, name: &str, text: impl Fn() -> Option<Vec<u8>>)
         queries_per_round,
         ..Comparison::queries(title, len, len, modes).expecting(&byte_at)
     };
-    bench.compare(&gets(&titles[0], 1 << 9, &[Mode::Chain]), vec![getting(&all[0])], [peer]);
+    let ours = fast.iter().map(|slp| getting(slp)).collect();
+    bench.compare(&gets(&titles[0], 1 << 9, &[Mode::Chain]), ours, [peer]);
     bench.compare(&gets(&titles[1], 1 << 12, ALL_MODES), all.iter().map(getting).collect(), []);
 
     // The slower encoding is timed on the same text, but not on all of it.
     let whole = |title| Comparison { rounds: 3, ..Comparison::whole(title, len) };
-    for ((title, slp), count) in titles[2..4].iter().zip(&all).zip([text.len(), 1 << 20]) {
+    for ((title, slp), count) in titles[2..5].iter().zip(&all).zip([text.len(), 1 << 20, text.len()]) {
         if !bench.wants(title) {
             continue;
         }
@@ -113,12 +119,16 @@ fn compare_on(bench: &mut Bench, name: &str, text: impl Fn() -> Option<Vec<u8>>)
         bench.compare(&whole(title).of_jobs(count), vec![reading], []);
     }
 
-    let find = || all[0].find("an absent pattern").unwrap_or(ABSENT);
-    if bench.wants(&titles[4]) {
+    let find = |slp: &Slp<'_>| slp.find("an absent pattern").unwrap_or(ABSENT);
+    if bench.wants(&titles[5]) {
         let present = &text[text.len() / 2..][..20];
         let first = text.windows(present.len()).position(|window| window == present);
-        assert_eq!((all[0].find(present), find()), (first.map(|it| it as u64), ABSENT));
+        for slp in &fast {
+            assert_eq!((slp.find(present), find(slp)), (first.map(|it| it as u64), ABSENT));
+        }
     }
-    let finding = Contender::whole(Side::Ours, &name_of(all[0].encoding()), 0, find);
-    bench.compare(&whole(&titles[4]), vec![finding], []);
+    let finding = fast
+        .iter()
+        .map(|&slp| Contender::whole(Side::Ours, &name_of(slp.encoding()), 0, move || find(slp)));
+    bench.compare(&whole(&titles[5]), finding.collect(), []);
 }

@@ -3,9 +3,9 @@
 use std::io::{Read, Seek, SeekFrom};
 use std::ops::Range;
 
-use sfmt::{Slp, SlpBuilder, SlpEncoding};
+use sfmt::{Column, Slp, SlpBuilder, SlpEncoding};
 
-use super::shared::memory::MemoryOptions;
+use super::shared::memory::{MemoryOptions, budgeted};
 use super::shared::text_input::{self, TEXT_FORMATS, TextOptions};
 use super::shared::texts::{self, Dumped, TextColumn};
 use crate::failure::Result;
@@ -25,7 +25,7 @@ pub struct Options {
 
 impl Kind for Slp<'static> {
     const ABOUT: About = About {
-        summary: "a repetitive text, compressed by a grammar, with random access",
+        summary: "a repetitive text or related genomes, compressed, with random access",
         item: "byte",
         input: "FASTA or FASTQ records, or any bytes",
         from: TEXT_FORMATS,
@@ -40,10 +40,8 @@ TTC",
     type Options = Options;
 
     fn build(job: &Build<'_>, encoding: Option<SlpEncoding>, options: Options) -> Result<Self> {
-        let mut builder = SlpBuilder::new().encoding(encoding.unwrap_or_default());
-        if let Some(bytes) = options.budget.memory {
-            builder = builder.memory(bytes);
-        }
+        let builder = SlpBuilder::new().encoding(encoding.unwrap_or_default());
+        let mut builder = budgeted!(builder, options.budget, job);
         options.text.read(&job.inputs, |header, bytes| match header {
             Some(header) => builder.push_record(header, bytes),
             None => builder.push(bytes),
@@ -51,6 +49,7 @@ TTC",
         let _spinner = terminal::spinner("compressing");
         let text = builder.finish()?;
         text_input::report(&job.inputs, text.records(), "record")?;
+        advise(job, encoding, &text)?;
         Ok(text)
     }
 
@@ -68,7 +67,15 @@ TTC",
             .each(|text, pattern| text.find(pattern));
         table
             .add("rule", Number("I"), "its two symbols: bytes below 256, and rule J as 256 + J")
-            .each(|text, index| text.rule(index).map(List));
+            .batch(|text, indices, answers| {
+                indices.iter().try_for_each(|&index| {
+                    if text.encoding() == SlpEncoding::Relative {
+                        let cause = "the encoding relative has no rules; packed has them";
+                        answers.warn("no rules", &cause)?;
+                    }
+                    answers.push(text.rule(index).map(List))
+                })
+            });
         table.add("rules", (), "the number of rules").each(|text, ()| text.rule_count());
     }
 
@@ -77,6 +84,38 @@ TTC",
     fn facts(&self) -> Facts {
         vec![("records", self.records().len().into()), ("rules", self.rule_count().into())]
     }
+}
+
+/// Names another encoding where that would clearly pay.
+fn advise(job: &Build<'_>, encoding: Option<SlpEncoding>, text: &Slp<'_>) -> Result<()> {
+    /// Below these lengths, a column's fixed parts count for much, and a better one saves little.
+    const SHORT: u64 = 1 << 12;
+    const LONG: u64 = 1 << 20;
+
+    let (len, size, names) = (text.len(), text.size_in_bytes(), job.inputs.names());
+    // Reads are too short for copies to pay.
+    let has_genomes = len >= SHORT * text.records().len();
+    match encoding {
+        Some(SlpEncoding::Relative) if len >= SHORT && size > len && !is_dna(text) => {
+            let cause = "has so many bytes other than bases that relative enlarges it; use packed";
+            job.inputs.warnings.raise("no DNA", 1, format_args!("{names}: the text {cause}"))?;
+        }
+        None if len >= LONG && has_genomes && 8 * size > len && is_dna(text) => {
+            terminal::summary(format_args!(
+                "sfmt: {names}: for such DNA, --encoding relative is usually smaller and faster"
+            ));
+        }
+        _ => {}
+    }
+    Ok(())
+}
+
+/// Whether nine tenths of a sample of the bytes are bases.
+fn is_dna(text: &Slp<'_>) -> bool {
+    const SAMPLES: u64 = 1009;
+
+    let bytes = (0..SAMPLES).filter_map(|sample| text.get(sample * text.len() / SAMPLES));
+    bytes.filter(|&byte| text_input::is_base(byte)).count() as u64 > SAMPLES * 9 / 10
 }
 
 impl TextColumn for Slp<'static> {
