@@ -8,7 +8,7 @@ use super::{MONOTONE, PACKED, Slp, SlpEncoding, monotone, packed};
 use crate::bits::bit_width;
 use crate::bits::packed::PackedBuilder;
 use crate::container::{Budget, Column, Section, Structure, collected, extend};
-use crate::error::Result;
+use crate::error::{Result, ensure_input};
 use crate::ints::elias_fano::EliasFanoBuilder;
 use crate::text::records::RecordsBuilder;
 
@@ -121,6 +121,18 @@ impl SlpBuilder {
         letters: impl AsRef<[u8]>,
     ) -> Result<()> {
         self.append(Some(header.as_ref()), letters.as_ref())
+    }
+
+    /// Appends letters to the last record, so that a long one need not be held whole.
+    ///
+    /// # Errors
+    ///
+    /// [`InvalidInput`](crate::ErrorKind::InvalidInput) if there is no record yet. Otherwise as for
+    /// [`push_record`](Self::push_record).
+    pub fn extend_record(&mut self, letters: impl AsRef<[u8]>) -> Result<()> {
+        ensure_input!(self.records.len > 0, "there is no record to extend");
+        self.records.extend(letters.as_ref().len())?;
+        self.take(letters.as_ref())
     }
 
     fn append(&mut self, header: Option<&[u8]>, bytes: &[u8]) -> Result<()> {

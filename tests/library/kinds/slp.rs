@@ -265,6 +265,22 @@ fn no_match_crosses_a_record_even_inside_a_repeated_rule() {
 }
 
 #[test]
+fn a_record_may_come_in_pieces() {
+    let letters = versions(4, (4, 3000), 3, 5);
+    for (&encoding, memory) in SlpEncoding::ALL.iter().zip([40_000, 1 << 30, 1 << 30]) {
+        let builder = || SlpBuilder::new().encoding(encoding).memory(memory);
+        let (mut whole, mut pieces) = (builder(), builder());
+        assert!(pieces.extend_record("a").unwrap_err().message().contains("no record"));
+        for name in ["a", "b"] {
+            whole.push_record(name, &letters).unwrap();
+            pieces.push_record(name, "").unwrap();
+            letters.chunks(777).for_each(|piece| pieces.extend_record(piece).unwrap());
+        }
+        assert!(file_of(whole.finish().unwrap()) == file_of(pieces.finish().unwrap()));
+    }
+}
+
+#[test]
 fn cycles_dangling_rules_and_wrong_lengths_are_named() {
     let bytes = file_of(Slp::build("abcabcab").unwrap());
     let start = raw::int(&bytes, raw::tables(&bytes).unwrap().entries.start + raw::field::OFFSET, 8)

@@ -6,7 +6,7 @@ use std::ops::Range;
 use sfmt::{Column, Slp, SlpBuilder, SlpEncoding};
 
 use super::shared::memory::{MemoryOptions, budgeted};
-use super::shared::text_input::{self, TEXT_FORMATS, TextOptions};
+use super::shared::text_input::{self, Part, TEXT_FORMATS, TextOptions};
 use super::shared::texts::{self, Dumped, TextColumn};
 use crate::failure::Result;
 use crate::kind::{About, Build, Dump, Facts, Kind};
@@ -42,10 +42,19 @@ TTC",
     fn build(job: &Build<'_>, encoding: Option<SlpEncoding>, options: Options) -> Result<Self> {
         let builder = SlpBuilder::new().encoding(encoding.unwrap_or_default());
         let mut builder = budgeted!(builder, options.budget, job);
-        options.text.read(&job.inputs, |header, bytes| match header {
-            Some(header) => builder.push_record(header, bytes),
-            None => builder.push(bytes),
+        let mut longest = 0;
+        options.text.read_in_pieces(&job.inputs, |part| match part {
+            Part::Text(bytes) => builder.push(bytes),
+            Part::Record(header, letters) => {
+                longest = longest.max(letters.len());
+                builder.push_record(header, letters)
+            }
+            Part::Letters(letters) => builder.extend_record(letters),
         })?;
+        // The grammars make no promise of a peak.
+        if encoding == Some(SlpEncoding::Relative) {
+            options.budget.check_item(longest, &job.inputs)?;
+        }
         let _spinner = terminal::spinner("compressing");
         let text = builder.finish()?;
         text_input::report(&job.inputs, text.records(), "record")?;
