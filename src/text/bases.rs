@@ -14,6 +14,23 @@ pub(super) static BASES: [u8; 256] = {
     codes
 };
 
+/// The bases that each letter or IUPAC code stands for, in either case, with bit `code` for each.
+pub(super) static BASE_SETS: [u8; 256] = {
+    let (mut sets, mut set) = ([0; 256], 1);
+    while set < 16 {
+        let letter = b"-ACMGRSVTWYHKDBN"[set as usize];
+        (sets[letter as usize], sets[letter.to_ascii_lowercase() as usize]) = (set, set);
+        set += 1;
+    }
+    (sets[b'U' as usize], sets[b'u' as usize]) = (8, 8);
+    sets
+};
+
+/// The complements of the bases of one of [`BASE_SETS`].
+pub(super) fn complement_set(set: u8) -> u8 {
+    set.reverse_bits() >> 4
+}
+
 /// The code of each of eight letters in its byte, and a word that is zero if all are bases.
 #[inline(always)]
 fn decode_eight(letters: &[u8; 8]) -> (u64, u64) {

@@ -140,6 +140,27 @@ pub(super) fn in_rounds(
     step: impl Fn(u8, Range<u64>) -> Range<u64>,
     mut found: impl FnMut(usize, Range<u64>),
 ) {
+    in_rounds_until(
+        searches,
+        0,
+        prepare,
+        step_all,
+        step,
+        #[inline(always)]
+        |search| found(search.slot, search.rows),
+    );
+}
+
+/// Like [`in_rounds`], but a search also ends early once it has no more than `few` rows.
+#[inline(always)]
+pub(super) fn in_rounds_until(
+    searches: &mut Vec<Search>,
+    few: u64,
+    prepare: impl Fn(&mut Search),
+    step_all: impl Fn(&mut [Search]) -> bool,
+    step: impl Fn(u8, Range<u64>) -> Range<u64>,
+    mut ended: impl FnMut(Search),
+) {
     let mut have_stepped = true;
     while !searches.is_empty() {
         let mut index = 0;
@@ -147,9 +168,8 @@ pub(super) fn in_rounds(
             if !have_stepped {
                 search.rows = step(search.symbol, search.rows.clone());
             }
-            if search.left == 0 || search.rows.start >= search.rows.end {
-                let Search { slot, rows, .. } = searches.swap_remove(index);
-                found(slot, rows);
+            if search.left == 0 || search.rows.end.saturating_sub(search.rows.start) <= few {
+                ended(searches.swap_remove(index));
                 continue;
             }
             search.left -= 1;

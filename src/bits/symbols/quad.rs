@@ -54,6 +54,32 @@ fn at_anchor(line: &Line, start: u64, symbol: u8) -> u64 {
 }
 
 impl SymbolLines<'_, Quad> {
+    /// The rank of each symbol at `position`.
+    #[inline(always)]
+    pub fn ranks(&self, cpu: impl Cpu, position: u64) -> [u64; 4] {
+        let Some(place) = self.place(position / Quad::PER_LINE) else { return [0; 4] };
+        let offset = position % Quad::PER_LINE;
+        let upper = offset / ANCHOR as u64;
+        let (byte, masks) = (upper as usize * (UPPER_WINDOW / 8), &BETWEEN[offset as usize]);
+        let (mut low, mut high, mut both) = (0, 0, 0);
+        for (half, mask) in masks.iter().enumerate() {
+            let lows = word(place.line, LOW_PLANE + byte + 8 * half) & mask;
+            let highs = word(place.line, HIGH_PLANE + byte + 8 * half) & mask;
+            low += scalar(cpu.popcount(lows));
+            high += scalar(cpu.popcount(highs));
+            both += scalar(cpu.popcount(lows & highs));
+        }
+        let zeros = offset.abs_diff(ANCHOR as u64) + both - low - high;
+        // Below the anchor, the quads in between are subtracted.
+        let (mut ranks, sign) = ([zeros, low - both, high - both, both], upper.wrapping_sub(1));
+        for (symbol, rank) in ranks.iter_mut().enumerate() {
+            let anchored = at_anchor(place.line, place.start, symbol as u8);
+            let between = (*rank ^ sign).wrapping_sub(sign);
+            *rank = place.ranks[symbol].get().wrapping_add(anchored).wrapping_add(between);
+        }
+        ranks
+    }
+
     /// The rank of `symbol` at `position`, and its occurrences in the `width` quads from there on, if
     /// those are few and in one line. That costs little more than one rank.
     #[inline(always)]

@@ -12,9 +12,14 @@ use crate::bits::packed::Packed;
 use crate::bits::symbols::{Quad, SymbolLines};
 use crate::container::{Buffer, Section, Structure};
 use crate::error::{Result, ensure_intact};
-use crate::text::narrowing::Search;
+use crate::text::bases::BASES;
+use crate::text::narrowing::{PrefixTable, Search};
 
 pub(super) const ROLES: [&str; 4] = ["bwt", "firsts", "stops", "stop-counts"];
+/// So many rows nearly always lie in one line.
+const FEW_ROWS: u64 = 16;
+/// Walks that take their steps together.
+const LANES: usize = 64;
 
 #[derive(Clone)]
 #[expect(clippy::large_enum_variant, reason = "a box would cost each step a load")]
@@ -33,6 +38,57 @@ pub(super) struct Bwt<'a> {
     stop_counts: Packed<'a>,
     shift: u32,
     pub rows: u64,
+}
+
+/// A search for bases that has one row left.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Single<'p> {
+    pub row: u64,
+    /// The letters that must stand before that row.
+    pub rest: &'p [u8],
+    pub slot: usize,
+}
+
+/// The rows that each base narrows a range to. Together they are no more than that range.
+pub(super) struct Branches {
+    starts: [u64; 4],
+    counts: [u64; 4],
+}
+
+impl Branches {
+    #[inline(always)]
+    pub fn rows(&self, base: u8) -> Range<u64> {
+        let (start, count) =
+            (self.starts[usize::from(base & 3)], self.counts[usize::from(base & 3)]);
+        start..start.wrapping_add(count)
+    }
+
+    /// The rows of `base` and of all greater bases.
+    #[inline(always)]
+    pub fn count_from(&self, base: u8) -> u64 {
+        let [a, c, g, t] = self.counts;
+        [a + c + g + t, c + g + t, g + t, t][usize::from(base & 3)]
+    }
+
+    /// The bases that have rows, as bits.
+    #[inline(always)]
+    pub fn occurring(&self) -> u8 {
+        let [a, c, g, t] = self.counts;
+        u8::from(a > 0) | u8::from(c > 0) << 1 | u8::from(g > 0) << 2 | u8::from(t > 0) << 3
+    }
+}
+
+/// The bases whose bits are in `set`.
+#[inline(always)]
+pub(super) fn bases_of(mut set: u8) -> impl Iterator<Item = u8> {
+    std::iter::from_fn(
+        #[inline(always)]
+        move || {
+            let base = (set != 0).then_some(set.trailing_zeros() as u8);
+            set &= set.wrapping_sub(1);
+            base
+        },
+    )
 }
 
 /// About 64 stretches for each stop, and at least 128 rows in each.
@@ -66,6 +122,11 @@ impl<'a> Bwt<'a> {
         parts[3].expect_len((rows >> shift) + 2)?;
         let firsts = parts[1].array(alphabet_size as u64 + 1)?;
         Ok(Self { symbols, firsts, stops, stop_counts: Packed::open(&parts[3])?, shift, rows })
+    }
+
+    /// Opens the table that belongs to this transform.
+    pub fn open_prefixes(&self, section: &Section<'a>) -> Result<PrefixTable<'a>> {
+        PrefixTable::open(section, if self.is_of_quads() { u64::MAX } else { 0 }, self.rows)
     }
 
     pub fn check(&self) -> Result<()> {
@@ -127,8 +188,12 @@ impl<'a> Bwt<'a> {
         start
     }
 
+    #[inline(always)]
     pub fn is_stop(&self, row: u64) -> bool {
-        self.stops_before(row) != self.stops_before(row + 1)
+        let stops = self.stops_around(row);
+        !stops.is_empty()
+            && self.search_stops(row, stops.clone())
+                != self.search_stops(row.wrapping_add(1), stops)
     }
 
     /// The row that `row` leads to, given the rank of `symbol` there.
@@ -167,6 +232,83 @@ impl<'a> Bwt<'a> {
             Symbols::Wavelet(wavelet) => wavelet_ranks(wavelet, symbol, [start, end]),
         };
         self.lower(symbol, start, ranks[0])..self.lower(symbol, end, ranks[1])
+    }
+
+    /// [`narrow`](Self::narrow) by each base in the set `wanted`. Another base may get no rows.
+    #[inline(always)]
+    pub fn branches(
+        &self,
+        cpu: impl Cpu,
+        Range { start, end }: Range<u64>,
+        wanted: u8,
+    ) -> Branches {
+        let [mut before, mut after] = match &self.symbols {
+            Symbols::Quads(quads) => [quads.ranks(cpu, start), quads.ranks(cpu, end)],
+            Symbols::Wavelet(wavelet) => wavelet_ranks_of_bases(wavelet, wanted, [start, end]),
+        };
+        if wanted & 1 == 0 {
+            after[0] = before[0];
+        } else {
+            before[0] = before[0].wrapping_sub(self.stops_before(start));
+            after[0] = after[0].wrapping_sub(self.stops_before(end));
+        }
+        let mut branches = Branches { starts: [0; 4], counts: [0; 4] };
+        // In a damaged file too, a search then has no more nodes at one depth than rows.
+        let mut left = end.wrapping_sub(start);
+        for base in 0..4 {
+            branches.starts[base] = self.first(base as u8, 0).wrapping_add(before[base]);
+            branches.counts[base] = after[base].wrapping_sub(before[base]).min(left);
+            left -= branches.counts[base];
+        }
+        branches
+    }
+
+    /// Takes all steps of `singles` in rounds, and gives `found` the slot and the row of each that
+    /// matches. Most steps of a long pattern are these, and they take fewer instructions than
+    /// [`narrow`](Self::narrow). The transform is of quads.
+    #[inline(always)]
+    pub fn follow(
+        &self,
+        cpu: impl Cpu,
+        singles: &mut [Single<'_>],
+        mut found: impl FnMut(usize, u64),
+    ) {
+        let Symbols::Quads(quads) = &self.symbols else { return };
+        let (mut count, mut index) = (singles.len(), 0);
+        while count > 0 {
+            let single = &mut singles[index];
+            let mut goes_on = false;
+            if let Some((&letter, rest)) = single.rest.split_last() {
+                let (base, rank) = quads.get_rank(cpu, single.row);
+                let stops = self.stops_around(single.row);
+                let mut row = self.first(base, stops.start).wrapping_add(rank);
+                goes_on = base == BASES[usize::from(letter)];
+                if !stops.is_empty() {
+                    goes_on &= !self.is_stop(single.row);
+                    row = self.lower(base, single.row, rank);
+                }
+                quads.prefetch(row);
+                (single.row, single.rest) = (row, rest);
+            } else {
+                found(single.slot, single.row);
+            }
+            if goes_on {
+                index += 1;
+            } else {
+                count -= 1;
+                singles[index] = singles[count];
+            }
+            index = if index < count { index } else { 0 };
+        }
+    }
+
+    /// Asks for the lines that narrowing `rows` reads.
+    #[inline(always)]
+    pub fn prefetch_rows(&self, rows: &Range<u64>) {
+        self.prefetch(rows.start);
+        if rows.end.wrapping_sub(rows.start) > FEW_ROWS {
+            self.prefetch(rows.end);
+        }
     }
 
     #[inline(always)]
@@ -224,6 +366,42 @@ impl<'a> Bwt<'a> {
             visit(index, symbol, *row);
         }
     }
+
+    /// Takes each of `walks` back from its row, many in turn. `step` gets each symbol and the row
+    /// that it leads to, and says whether the walk goes on.
+    #[inline(always)]
+    pub fn walk_back<W>(
+        &self,
+        cpu: impl Cpu,
+        walks: &mut dyn Iterator<Item = (u64, W)>,
+        mut step: impl FnMut(&mut W, u8, u64) -> bool,
+    ) {
+        let (mut rows, mut lanes, mut ended) = (Vec::new(), Vec::new(), Vec::new());
+        loop {
+            for (row, walk) in walks.take(LANES - lanes.len()) {
+                self.prefetch(row);
+                rows.push(row);
+                lanes.push(walk);
+            }
+            if lanes.is_empty() {
+                return;
+            }
+            self.back_all(
+                cpu,
+                &mut rows,
+                #[inline(always)]
+                |lane, symbol, row| {
+                    if !step(&mut lanes[lane], symbol, row) {
+                        ended.push(lane);
+                    }
+                },
+            );
+            while let Some(lane) = ended.pop() {
+                rows.swap_remove(lane);
+                lanes.swap_remove(lane);
+            }
+        }
+    }
 }
 
 fn narrowed(found: Option<(u64, u64)>) -> (u8, u64) {
@@ -233,4 +411,14 @@ fn narrowed(found: Option<(u64, u64)>) -> (u8, u64) {
 #[inline(never)]
 fn wavelet_ranks(wavelet: &Wavelet<'_>, symbol: u8, rows: [u64; 2]) -> [u64; 2] {
     rows.map(|row| wavelet.rank(symbol.into(), row).unwrap_or(0))
+}
+
+/// At each of `rows`, the rank of each base in the set `wanted`, and 0 for the others.
+#[inline(never)]
+fn wavelet_ranks_of_bases(wavelet: &Wavelet<'_>, wanted: u8, rows: [u64; 2]) -> [[u64; 4]; 2] {
+    let [mut before, mut after] = [[0; 4]; 2];
+    for base in bases_of(wanted & 15) {
+        [before[usize::from(base)], after[usize::from(base)]] = wavelet_ranks(wavelet, base, rows);
+    }
+    [before, after]
 }

@@ -37,6 +37,25 @@ impl FmIndex<'_> {
         ANCHOR_FACTOR * self.sample_rate()
     }
 
+    /// The first position after `position` whose row is stored, in a segment, and that row.
+    fn next_anchor(&self, position: u64, piece: u64, piece_end: u64) -> (u64, u64) {
+        let anchor = position / self.anchor_spacing() + 1;
+        match anchor * self.anchor_spacing() < piece_end {
+            true => (anchor * self.anchor_spacing(), self.anchors.get(anchor)),
+            false => (piece_end, self.end_rows.get(piece)),
+        }
+    }
+
+    /// The position and the row from which to read `range` back, if that ends in the segment in which
+    /// it starts. It is not empty.
+    pub(super) fn anchor_after(&self, range: Range<u64>) -> Option<(u64, u64)> {
+        if range.end > self.len() {
+            return None;
+        }
+        let end = dispatch!(self.path, |cpu| self.piece_ends.lower_bound(cpu, range.start + 1));
+        (range.end <= end.value).then(|| self.next_anchor(range.end - 1, end.index, end.value))
+    }
+
     /// Writes the letters of `range` that are not indexed to `out`, as far as that reaches, and adds
     /// the chunks that touch it to `chunks`. Whenever those fill the lanes, `walk` takes them.
     fn cover<'o>(
@@ -49,7 +68,6 @@ impl FmIndex<'_> {
         if range.is_empty() {
             return;
         }
-        let spacing = self.anchor_spacing();
         let index = |position: u64| (position - range.start).min(out.len() as u64) as usize;
         let (first, mut piece_start) = dispatch!(self.path, |cpu| {
             let end = self.piece_ends.lower_bound(cpu, range.start + 1);
@@ -64,11 +82,7 @@ impl FmIndex<'_> {
                 out[index(position)..index(end)].iter().for_each(|cell| cell.set(fill));
             }
             while fill == 0 && position < end {
-                let anchor = position / spacing + 1;
-                let (end, row) = match anchor * spacing < piece_end {
-                    true => (anchor * spacing, self.anchors.get(anchor)),
-                    false => (piece_end, self.end_rows.get(piece)),
-                };
+                let (end, row) = self.next_anchor(position, piece, piece_end);
                 self.bwt.prefetch(row);
                 let (is_first, out) = (position == piece_start, &out[index(position)..index(end)]);
                 chunks.push(Chunk { start: position, end, row, is_first, out });

@@ -3,9 +3,10 @@
 use std::ops::Range;
 
 use super::FmIndex;
+use super::ranges::{RangeLocator, WIDE};
 use crate::arch::{Cpu, dispatch};
 use crate::bits::Bits;
-use crate::container::{Chunked, Decode, forward_iterator, impl_exact_size, reserve};
+use crate::container::{Chunked, Decode, forward_iterator, impl_exact_size, reserve, zeroed};
 use crate::error::Result;
 
 /// Rows that look for their samples together.
@@ -64,15 +65,36 @@ impl FmIndex<'_> {
             .for_each(|(rank, steps)| *rank = self.samples.get(*rank).wrapping_add(steps));
     }
 
+    /// The positions of each of `ranges` in turn, and within each in any order.
     pub(super) fn positions_of(&self, ranges: &[Range<u64>]) -> Result<Vec<u64>> {
-        let (mut found, counts) = (Vec::new(), ranges.iter().map(|rows| rows.end - rows.start));
-        reserve(&mut found, counts.fold(0, u64::saturating_add))?;
-        found.extend(ranges.iter().cloned().flatten());
-        self.locate_in_place(&mut found);
+        let counts = ranges.iter().map(|rows| rows.end - rows.start);
+        let mut found = zeroed(counts.fold(0, u64::saturating_add))?;
+        let (mut wide, mut place) = (RangeLocator::new(self), 0);
+        let (mut rows, mut places) = (Vec::new(), Vec::new());
+        let locate = |rows: &mut Vec<u64>, places: &mut Vec<usize>, found: &mut [u64]| {
+            self.locate_in_place(rows);
+            rows.drain(..).zip(places.drain(..)).for_each(|(it, place)| found[place] = it);
+        };
+        for range in ranges {
+            if range.end - range.start >= WIDE && self.bwt.is_of_quads() {
+                wide.add(range.clone(), place, &mut found);
+            } else {
+                for (row, place) in range.clone().zip(place..) {
+                    rows.push(row);
+                    places.push(place);
+                    if rows.len() == LOCATED_AT_ONCE {
+                        locate(&mut rows, &mut places, &mut found);
+                    }
+                }
+            }
+            place += (range.end - range.start) as usize;
+        }
+        wide.flush(&mut found);
+        locate(&mut rows, &mut places, &mut found);
         Ok(found)
     }
 
-    fn locate_in_place(&self, rows: &mut [u64]) {
+    pub(super) fn locate_in_place(&self, rows: &mut [u64]) {
         for rows in rows.chunks_mut(LOCATED_AT_ONCE) {
             dispatch!(self.path, |cpu| self.locate_rows(cpu, rows));
         }

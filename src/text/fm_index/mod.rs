@@ -11,14 +11,25 @@
 mod build;
 mod bwt;
 mod chunks;
+mod extension;
+mod fingerprint;
 mod locate;
+mod ranges;
+mod reverse;
+mod search;
 mod sharded;
+mod smems;
 mod strands;
 mod view;
 
 pub use build::*;
+pub use extension::{BiInterval, Side};
 pub use locate::Positions;
+#[doc(hidden)]
+pub use search::BorrowedHits;
+pub use search::{PatternHits, PatternOptions};
 pub use sharded::ShardedFmIndex;
+pub use smems::Smem;
 pub use strands::{Occurrence, Strand};
 pub use view::{FmIndex, FmIndexIter};
 
@@ -31,6 +42,10 @@ const COMPACT: Layout = Layout::new("fm-index", "compact");
 const MAX_SAMPLE_RATE: u64 = 4096;
 /// Extraction starts at rows that are stored this many times more rarely than positions are.
 const ANCHOR_FACTOR: u64 = 4;
+
+fn slices(patterns: &[impl AsRef<[u8]>]) -> Vec<&[u8]> {
+    patterns.iter().map(AsRef::as_ref).collect()
+}
 
 /// How an [`FmIndex`] stores the Burrows-Wheeler transform of its text.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

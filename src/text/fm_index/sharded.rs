@@ -5,16 +5,18 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::reverse::expect_bidirectional;
+use super::search::{Shards, search_all, search_each};
 use super::strands::{expect_dna, total_rows};
-use super::{FmIndex, Occurrence};
+use super::{BorrowedHits, FmIndex, Occurrence, PatternHits, PatternOptions, Smem, slices, smems};
 use crate::container::{Numbering, reserve, zeroed};
 use crate::error::{Result, ensure_input};
 use crate::text::ShardedRecords;
 
 /// FM-indexes of sequences that answer as one index of all their records would.
 ///
-/// Positions count through the letters of all shards in their order. There are no rows, since
-/// those are ranks among the suffixes of one shard.
+/// Positions count through the letters of all shards in their order. There are no rows or
+/// intervals, since those are ranks among the suffixes of one shard.
 ///
 /// ```
 /// use sfmt::{FmIndexBuilder, ShardedFmIndex};
@@ -87,6 +89,12 @@ impl<'a> ShardedFmIndex<'a> {
     /// Whether the text is indexed as DNA.
     pub fn is_dna(&self) -> bool {
         self.is_dna
+    }
+
+    /// Whether every shard that has letters [is bidirectional](FmIndex::is_bidirectional), and any is.
+    pub fn is_bidirectional(&self) -> bool {
+        self.shards.iter().any(FmIndex::is_bidirectional)
+            && self.filled().all(|(_, shard)| shard.is_bidirectional())
     }
 
     /// The sample rate, if there are shards and all have the same.
@@ -174,6 +182,60 @@ impl<'a> ShardedFmIndex<'a> {
             answers,
             |shard, found| shard.locate_both_strands_many(patterns, found),
             |all, more, start| append_occurrences(all, more, start),
+        )
+    }
+
+    /// As [`FmIndex::search_many`]. The cap holds for all shards together.
+    ///
+    /// # Errors
+    ///
+    /// As for that method.
+    pub fn search_many(
+        &self,
+        patterns: &[impl AsRef<[u8]>],
+        options: PatternOptions,
+        answers: &mut Vec<PatternHits>,
+    ) -> Result<()> {
+        search_all(&self.searched(), &slices(patterns), options, answers)
+    }
+
+    /// For the command, which bounds its memory: gives `visit` the hits of each pattern, until that
+    /// returns false.
+    #[doc(hidden)]
+    pub fn search_each(
+        &self,
+        patterns: &[&[u8]],
+        options: PatternOptions,
+        visit: &mut dyn FnMut(BorrowedHits<'_>) -> bool,
+    ) -> Result<()> {
+        search_each(&self.searched(), patterns, options, visit)
+    }
+
+    fn searched(&self) -> Shards<'_> {
+        let all = self.filled().map(|(number, shard)| (self.letters.start(number), shard));
+        Shards { is_dna: self.is_dna, all: all.collect() }
+    }
+
+    /// As [`FmIndex::smems_many`]. A match is super-maximal in all shards together.
+    ///
+    /// # Errors
+    ///
+    /// As for that method.
+    pub fn smems_many(
+        &self,
+        reads: &[impl AsRef<[u8]>],
+        min_len: u64,
+        answers: &mut Vec<Vec<Smem>>,
+    ) -> Result<()> {
+        expect_bidirectional(self.is_bidirectional())?;
+        self.gather(
+            reads.len(),
+            answers,
+            |shard, found| shard.smems_many(reads, min_len, found),
+            |all, more, _| {
+                smems::merge(all, more);
+                Ok(())
+            },
         )
     }
 

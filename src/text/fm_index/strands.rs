@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::FmIndex;
+use super::{FmIndex, slices};
 use crate::container::reserve;
 use crate::error::{Result, ensure_input};
 use crate::text::bases::BASES;
@@ -16,7 +16,8 @@ pub enum Strand {
     Reverse,
 }
 
-/// A match found by [`FmIndex::locate_both_strands`]. Matches sort by position, then by strand.
+/// A match found by [`FmIndex::locate_both_strands`] or [`FmIndex::search`]. Matches sort by
+/// position, then by strand.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub struct Occurrence {
@@ -24,15 +25,13 @@ pub struct Occurrence {
     pub position: u64,
     /// Whether the pattern or its reverse complement is there.
     pub strand: Strand,
+    /// The number of letters in which it differs from the pattern.
+    pub mismatches: u8,
 }
 
 /// A byte that is not a base becomes N, which matches nothing.
 fn reverse_complement(pattern: &[u8]) -> impl Iterator<Item = u8> {
     pattern.iter().rev().map(|&letter| b"TGCAN"[usize::from(BASES[usize::from(letter)])])
-}
-
-fn slices(patterns: &[impl AsRef<[u8]>]) -> Vec<&[u8]> {
-    patterns.iter().map(AsRef::as_ref).collect()
 }
 
 pub(super) fn expect_dna(is_dna: bool) -> Result<()> {
@@ -149,7 +148,7 @@ impl FmIndex<'_> {
             reserve(answer, total_rows(pair))?;
             for (rows, strand) in pair.iter().zip([Strand::Forward, Strand::Reverse]) {
                 let found = positions.by_ref().take(rows.clone().count());
-                answer.extend(found.map(|position| Occurrence { position, strand }));
+                answer.extend(found.map(|position| Occurrence { position, strand, mismatches: 0 }));
             }
             answer.sort_unstable();
         }

@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use super::bwt::{self, Bwt};
+use super::bwt::{self, Bwt, Single};
+use super::reverse::{self, Reverse};
 use super::{ANCHOR_FACTOR, Alphabet, COMPACT, FAST, FmEncoding, MAX_SAMPLE_RATE};
 use crate::BitVector;
 use crate::arch::{Path, Portable, dispatch_without_pdep};
@@ -30,8 +31,6 @@ const ROLES: [&str; 9] = [
     "lower-case",
     "records",
 ];
-/// So many rows nearly always lie in one line.
-const FEW_ROWS: u64 = 16;
 
 /// An FM-index (Ferragina and Manzini, 2000): a compressed full-text index that counts and locates
 /// any pattern, and gives the text back.
@@ -41,7 +40,8 @@ const FEW_ROWS: u64 = 16;
 /// records, and [`Records::locate`] turns one into a record and an offset.
 ///
 /// Counting takes a step for each byte of the pattern, and locating about half the sample rate more
-/// for each match. [`FmEncoding`] gives the space.
+/// for each match. [`FmEncoding`] gives the space. In DNA, [`search`](Self::search) also allows
+/// mismatches and IUPAC codes, and [`smems`](Self::smems) and [`extend`](Self::extend) give seeds.
 ///
 /// ```
 /// let mut builder = sfmt::FmIndexBuilder::new();
@@ -62,7 +62,8 @@ const FEW_ROWS: u64 = 16;
 pub struct FmIndex<'a> {
     pub(super) alphabet: Alphabet,
     pub(super) bwt: Bwt<'a>,
-    prefixes: PrefixTable<'a>,
+    pub(super) prefixes: PrefixTable<'a>,
+    pub(super) reverse: Option<Box<Reverse<'a>>>,
     /// The rows that have a sample, and the positions of those.
     pub(super) marks: Encoded<'a>,
     pub(super) samples: Packed<'a>,
@@ -81,8 +82,9 @@ impl_column!(FmIndex, "fm-index");
 impl<'a> Structure<'a> for FmIndex<'a> {
     fn from_section(section: Section<'a>) -> Result<Self> {
         let layout = if section.encoding() == COMPACT.encoding { COMPACT } else { FAST };
-        let ([alphabet, rate], parts) =
-            section.unpack_all(layout, &[&ROLES[..], &bwt::ROLES].concat())?;
+        let has_reverse = section.children()?.iter().any(|child| child.role() == reverse::ROLE);
+        let roles = [&ROLES[..], &bwt::ROLES, &[reverse::ROLE][..has_reverse.into()]].concat();
+        let ([alphabet, rate], parts) = section.unpack_all(layout, &roles)?;
         section.expect_no_data()?;
         let known = [Alphabet::Bytes, Alphabet::Bases, Alphabet::Letters]
             .into_iter()
@@ -113,13 +115,10 @@ impl<'a> Structure<'a> for FmIndex<'a> {
             (7, len),
         ];
         lens.iter().try_for_each(|&(part, len)| parts[part].expect_len(len))?;
-        Ok(Self {
+        let mut index = Self {
             alphabet,
-            prefixes: PrefixTable::open(
-                &parts[0],
-                if bwt.is_of_quads() { u64::MAX } else { 0 },
-                bwt.rows,
-            )?,
+            prefixes: bwt.open_prefixes(&parts[0])?,
+            reverse: None,
             bwt,
             marks,
             samples,
@@ -131,7 +130,11 @@ impl<'a> Structure<'a> for FmIndex<'a> {
             records: Records::open(&parts[8], len)?,
             path: Path::current(),
             section,
-        })
+        };
+        if let Some(part) = parts.last().filter(|_| has_reverse) {
+            index.reverse = Some(Box::new(Reverse::open(part, &index)?));
+        }
+        Ok(index)
     }
 
     fn check(&self) -> Result<()> {
@@ -160,7 +163,8 @@ impl<'a> Structure<'a> for FmIndex<'a> {
             "its transform has lower-case letters"
         );
         self.prefixes.check(self.bwt.rows, &|base, rows| self.bwt.narrow(Portable, base, rows))?;
-        self.check_segments()
+        self.check_segments()?;
+        self.reverse.as_ref().map_or(Ok(()), |reverse| reverse.check(&self.bwt))
     }
 }
 
@@ -217,7 +221,7 @@ impl<'a> FmIndex<'a> {
     }
 
     #[inline(always)]
-    fn bounded(&self, rows: Range<u64>) -> Range<u64> {
+    pub(super) fn bounded(&self, rows: Range<u64>) -> Range<u64> {
         if rows.start < rows.end && rows.end <= self.bwt.rows { rows } else { 0..0 }
     }
 
@@ -294,23 +298,39 @@ impl<'a> FmIndex<'a> {
                 }
             }
             let symbols = self.alphabet.symbols();
-            narrowing::in_rounds(
+            let (mut singles, mut count) = ([Single::default(); GROUP], 0);
+            narrowing::in_rounds_until(
                 searches,
+                self.bwt.is_of_quads().into(),
                 #[inline(always)]
                 |search| {
                     let byte = patterns[search.slot % GROUP].get(search.left).copied().unwrap_or(0);
                     search.symbol = symbols[usize::from(byte)];
-                    self.bwt.prefetch(search.rows.start);
-                    if search.rows.end - search.rows.start > FEW_ROWS {
-                        self.bwt.prefetch(search.rows.end);
-                    }
+                    self.bwt.prefetch_rows(&search.rows);
                 },
                 #[inline(always)]
                 |searches| self.bwt.narrow_all(searches),
                 #[inline(always)]
                 |symbol, rows| self.bwt.narrow(cpu, symbol, rows),
                 #[inline(always)]
-                |slot, rows| answers[slot] = self.bounded(rows),
+                |Search { slot, rows, left, .. }| {
+                    if left > 0 && !rows.is_empty() {
+                        self.bwt.prefetch(rows.start);
+                        let rest = &patterns[slot % GROUP][..left];
+                        singles[count % GROUP] = Single { row: rows.start, rest, slot };
+                        count += 1;
+                    } else {
+                        answers[slot] = self.bounded(rows);
+                    }
+                },
+            );
+            self.bwt.follow(
+                cpu,
+                &mut singles[..count],
+                #[inline(always)]
+                |slot, row| {
+                    answers[slot] = self.bounded(row..row.wrapping_add(1));
+                },
             );
         });
     }

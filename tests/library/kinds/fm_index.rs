@@ -1,3 +1,5 @@
+mod alignment;
+
 use proptest::prelude::*;
 use rand::Rng;
 use sfmt::FmEncoding::{Compact, Fast};
@@ -16,6 +18,10 @@ pub const SUBJECT: Subject = Subject {
             ["GATTACAnnRgattacaGGATCCATTAGATTACATTTAGGACCATAGATTA", "", "NACGTTGCAACGTAGGCTAAC"];
         vec![
             ("fm-index-dna", file_of(of_records(FmIndexBuilder::new().sample_rate(3), &dna))),
+            (
+                "fm-index-bidirectional",
+                file_of(of_records(FmIndexBuilder::new().sample_rate(5).bidirectional(true), &dna)),
+            ),
             (
                 "fm-index-protein",
                 file_of(of_records(FmIndexBuilder::new().sample_rate(2), &["MkWN", "WNM"])),
@@ -203,6 +209,7 @@ fn agree(view: &FmIndex<'_>, model: &Model, expect: Expect, stride: usize) {
     );
     let some: Vec<&[u8]> = patterns.iter().copied().step_by(3).collect();
     both_strands_agree(view, model, &some, expect);
+    alignment::agree(view, model, expect);
     for pattern in patterns.into_iter().filter(|pattern| !pattern.is_empty()) {
         let rows =
             pattern.iter().rfold(view.all_rows(), |rows, &byte| view.extend_left(rows, byte));

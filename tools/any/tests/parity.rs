@@ -28,7 +28,7 @@ const ONLY_IN_C_AND_PYTHON: &[(&str, &str)] = &[
     ("mphf", "integer-keys fingerprint"),
     ("retrieval", "integer-keys fingerprint"),
     ("postings", "tokenizer"),
-    ("fm-index", "dna sample-rate"),
+    ("fm-index", "dna bidirectional sample-rate"),
     ("kmers", "forward"),
     // The command has these in `dump`.
     ("postings", "length frequencies"),
@@ -36,8 +36,10 @@ const ONLY_IN_C_AND_PYTHON: &[(&str, &str)] = &[
     ("glouds", "contains edge-list nodes"),
     ("tree", "contains nodes"),
     ("dag", "contains nodes"),
-    // The command has the option `--both-strands`.
-    ("fm-index", "count-both-strands locate-both-strands"),
+    // The command has options of `count` and `locate`.
+    ("fm-index", "count-both-strands locate-both-strands search"),
+    // These are steps for a program to take.
+    ("fm-index", "interval extend-left extend-right positions"),
     // The command tokenizes, batches and translates names by itself.
     ("postings", "tokenize"),
     ("fm-index", "locate-many"),

@@ -28,6 +28,15 @@
 // Stops after the checksums.
 #define SFMT_VALIDATE_QUICK 1
 
+// The operation "search" looks for the reverse complement too.
+#define SFMT_SEARCH_BOTH_STRANDS 1
+
+// It lets the IUPAC codes of a pattern match their bases.
+#define SFMT_SEARCH_IUPAC 2
+
+// It counts the hits without locating them.
+#define SFMT_SEARCH_COUNT_ONLY 4
+
 // How a call ended. From 2 on it is an error, and `sfmt_last_error` has the message. Later versions may add errors.
 enum sfmt_status
 #if defined(__cplusplus) || __STDC_VERSION__ >= 202311L

@@ -9,6 +9,16 @@ use sfmt_any::Answers;
 use crate::boundary::{Status, Text, array, given, guarded, name, put, texts, zeroed};
 use crate::file::Column;
 
+/// The operation "search" looks for the reverse complement too.
+#[expect(dead_code, reason = "only the header has it")]
+pub const SFMT_SEARCH_BOTH_STRANDS: u64 = 1;
+/// It lets the IUPAC codes of a pattern match their bases.
+#[expect(dead_code, reason = "only the header has it")]
+pub const SFMT_SEARCH_IUPAC: u64 = 2;
+/// It counts the hits without locating them.
+#[expect(dead_code, reason = "only the header has it")]
+pub const SFMT_SEARCH_COUNT_ONLY: u64 = 4;
+
 /// The answer of `sfmt_ask`. If it is some texts, they stand side by side in `bytes`, and `numbers`
 /// has where each ends.
 #[repr(C)]

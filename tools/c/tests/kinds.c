@@ -48,8 +48,7 @@ static uint64_t key(const char *operation, const char *word) {
 }
 
 // Whether the reply is `expected`: its bytes if it has any, and else its numbers.
-static bool replies(const char *operation, size_t count, uint64_t x, uint64_t y, const char *word, const char *expected) {
-    uint64_t numbers[] = {x, y};
+static bool replies_to(const char *operation, const uint64_t *numbers, size_t count, const char *word, const char *expected) {
     sfmt_text text = {word, word ? strlen(word) : 0};
     sfmt_reply reply;
     char shown[100] = "";
@@ -59,6 +58,11 @@ static bool replies(const char *operation, size_t count, uint64_t x, uint64_t y,
     sfmt_reply_free(&reply);
     sfmt_reply_free(&reply);
     return strcmp(shown, expected) == 0;
+}
+
+static bool replies(const char *operation, size_t count, uint64_t x, uint64_t y, const char *word, const char *expected) {
+    uint64_t numbers[] = {x, y};
+    return replies_to(operation, numbers, count, word, expected);
 }
 
 static void queries(void) {
@@ -105,6 +109,31 @@ static void queries(void) {
     assert(pair("lca", 20, 30) == 10 && replies("children", 1, 10, 0, NULL, "20 30"));
     use("dag");
     assert(replies("rank", 2, 2, 'A', NULL, "3 3"));
+}
+
+// The records are GAATTC and TCgaat.
+static void a_genome_gives_approximate_hits_and_seeds(void) {
+    const uint64_t located[] = {1, SFMT_SEARCH_BOTH_STRANDS | SFMT_SEARCH_IUPAC, 0}, capped[] = {1, SFMT_SEARCH_COUNT_ONLY, 1};
+    const uint64_t unknown[] = {0, 8, 0};
+    uint64_t step[4];
+    sfmt_text seed = {"AA", 2};
+    sfmt_reply reply;
+    use("fm-index");
+    assert(replies_to("search", located, 3, "RAATA", "2 0 0 0 1 1 1 1") && replies_to("search", capped, 3, "GAAA", "1 1"));
+    FAILS(sfmt_ask(column, "search", unknown, 3, &seed, 1, &reply), SFMT_STATUS_WRONG_USE, "these flags");
+    assert(replies("bidirectional", 0, 0, 0, NULL, "1") && replies("smems", 1, 4, 0, "GAATTGATTCG", "2 0 5 2 6 11 1"));
+
+    OK(sfmt_ask(column, "interval", NULL, 0, &seed, 1, &reply));
+    for (int turn = 0; turn < 3; turn++) {
+        assert(reply.count == 3 && reply.numbers[2] == 2);
+        memcpy(step, reply.numbers, 3 * sizeof *step);
+        step[3] = (uint64_t)"TGC"[turn];
+        sfmt_reply_free(&reply);
+        OK(sfmt_ask(column, turn ? "extend-left" : "extend-right", step, 4, NULL, 0, &reply));
+    }
+    assert(reply.numbers[2] == 1 && replies("positions", 1, reply.numbers[0], 0, NULL, "7"));
+    sfmt_reply_free(&reply);
+    FAILS(sfmt_ask(column, "extend-left", step, 3, NULL, 0, &reply), SFMT_STATUS_WRONG_USE, "a step is");
 }
 
 static void a_long_batch_marks_what_has_no_answer(void) {
@@ -198,6 +227,7 @@ int main(void) {
     assert(columns == 21 && !strcmp(info.name, "wavelet") && info.layout_version == 1);
 
     queries();
+    a_genome_gives_approximate_hits_and_seeds();
     a_long_batch_marks_what_has_no_answer();
     cursors_outlive_their_column();
     a_shard_scores_by_the_statistics_it_is_given();

@@ -106,7 +106,8 @@ def build_fm_index(
     encoding: str | None,
     sample_rate: int | None,
     dna: bool | None,
-    memory: int | None,
+    bidirectional: bool,
+    budget: _Budget,
 ) -> Column: ...
 def build_kmers(sequences: Iterable[_Text], k: int, forward: bool, encoding: str | None, budget: _Budget) -> Column: ...
 def build_glouds(

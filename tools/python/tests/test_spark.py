@@ -119,6 +119,22 @@ def test_genome_search_equals_one_file(spark, root, tmp_path, command):
     assert "SHA-256" in command("validate", "genome", status=1).stderr
 
 
+def test_a_dataset_passes_on_the_options_of_building_and_searching(spark, tmp_path):
+    records = [("a", "GATTACAGGTTTT"), ("b", "CCTGCAATCAAAA"), ("c", "TGATCACAGATTTTA")]
+    sequences = frame(spark, records, 3, "name string, sequence string")
+    dataset = datasets.build_fm_index(sequences, tmp_path / "genome", dna=True, bidirectional=True, memory=1 << 30)
+    with sfmt.open(tmp_path / "genome") as file:
+        assert file["fm-index"].is_bidirectional and len(dataset.paths) == 3
+    options = {"iupac": True, "mismatches": 1, "both_strands": True}
+    hits = [("GAYTACA", "a", 0, "+", 0), ("GAYTACA", "b", 2, "-", 1), ("GAYTACA", "c", 1, "+", 1)]
+    assert rows_of(dataset.locate("GAYTACA", **options)) == hits
+    assert rows_of(dataset.locate("GAYTACA", max_hits=2, **options)) == [(*hit, True) for hit in hits[:2]]
+    counts = dataset.count(["GAYTACA", "CCCCCCC"], max_hits=2, **options)
+    assert rows_of(counts) == [("CCCCCCC", 0, False), ("GAYTACA", 2, True)]
+    with pytest.raises(ValueError, match="from 0 to 4"):
+        dataset.count("A", mismatches=5)
+
+
 def test_a_failed_job_leaves_the_previous_dataset_whole(spark, tmp_path, command):
     folder = tmp_path / "index"
     first = datasets.build_postings(frame(spark, [("a", "old text")], 1), folder)

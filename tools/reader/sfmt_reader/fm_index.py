@@ -23,37 +23,24 @@ TEXT_ROLES = ("piece-ends", "fills", "lower-case", "records")
 TRANSFORM_ROLES = ("bwt", "firsts", "stops", "stop-counts", "prefixes")
 SAMPLE_ROLES = ("marks", "samples", "anchors", "end-rows")
 
+# The first row of a pattern in the root and in `reverse`, and its number of rows.
+Interval = tuple[int, int, int]
 
-class FmIndex(Structure):
-    def __init__(self, section: Section) -> None:
-        roles = (*TEXT_ROLES, *TRANSFORM_ROLES, *SAMPLE_ROLES)
-        section.expect(f"fm-index/{section.encoding}", parameters=2, roles=roles)
+
+class Transform(Structure):
+    """The children that the root and `transform/plain` both have."""
+
+    def __init__(self, section: Section, alphabet: int) -> None:
         super().__init__(section)
-        self.alphabet, self.rate = section.parameters[:2]
-        if self.alphabet > LETTER_ALPHABET:
-            raise Unsupported(f"alphabet {self.alphabet} is unknown")
-        section.require(1 <= self.rate <= 4096, "its rate is out of range")
-
-        self.piece_ends = EliasFano(section.child("piece-ends"))
-        self.fills = Packed(section.child("fills", self.piece_ends.len))
-        self.lower_case = open_bitvector(section.child("lower-case", self.len))
-        self.records = Records(section.child("records"), self.len)
-
         bwt = section.child("bwt")
         self.bwt: Ranked = Quads(bwt) if bwt.kind == "symbols" else open_wavelet(bwt)
-        self.require(bwt.kind != "symbols" or self.alphabet == BASE_ALPHABET, "has quads that are no bases")
-        self.firsts = section.array("firsts", "u64", 5 if self.alphabet == BASE_ALPHABET else 257)
+        self.require(bwt.kind != "symbols" or alphabet == BASE_ALPHABET, "has quads that are no bases")
+        self.firsts = section.array("firsts", "u64", 5 if alphabet == BASE_ALPHABET else 257)
         self.stops = Packed(section.child("stops", self.firsts[0]))
         self.stop_shift = width(max(128, bwt.len // (64 * max(self.stops.len, 16)))) - 1
         self.stop_counts = Packed(section.child("stop-counts", (bwt.len >> self.stop_shift) + 2))
         self.prefixes = Prefixes(section.child("prefixes"), bwt.len, self.step)
         section.require(self.prefixes.depth == 0 or bwt.kind == "symbols", "has prefixes without quads")
-
-        self.marks = open_bitvector(section.child("marks", bwt.len))
-        self.samples = Packed(section.child("samples", self.marks.ones))
-        self.require(self.samples.width > 0, "its samples have no width")
-        self.anchors = Packed(section.child("anchors", self.len // (4 * self.rate) + 1))
-        self.end_rows = Packed(section.child("end-rows", self.piece_ends.len))
 
     def step(self, symbol: int, row: int) -> int:
         rank = self.bwt.rank(symbol, row)
@@ -61,6 +48,76 @@ class FmIndex(Structure):
             group = row >> self.stop_shift
             rank -= bisect_left(self.stops, row, self.stop_counts[group], self.stop_counts[group + 1])
         return self.firsts[symbol] + rank
+
+    def _check_steps(self, bwt: list[int]) -> dict[int, int]:
+        """Returns the row of the position before, for each row that is no stop."""
+        stops = list(self.stops)
+        self.require(increases(stops) and not any(bwt[stop] for stop in stops), "a stop is out of order or not 0")
+        counts = [bisect_left(stops, group << self.stop_shift) for group in range(self.stop_counts.len)]
+        self.require(list(self.stop_counts) == counts, "a count of stops is wrong")
+        rows = sorted(sorted(set(range(len(bwt))).difference(stops)), key=bwt.__getitem__)
+        totals = Counter(bwt[row] for row in rows)
+        firsts = tuple(accumulate((totals[symbol] for symbol in range(len(self.firsts) - 1)), initial=len(stops)))
+        self.require(self.firsts == firsts and firsts[-1] == len(bwt), "its firsts do not match its symbols")
+        return {row: earlier for earlier, row in enumerate(rows, start=len(stops))}
+
+
+class Reverse(Transform):
+    def __init__(self, section: Section, root: "FmIndex") -> None:
+        section.expect("transform/plain", roles=TRANSFORM_ROLES)
+        section.require(root.alphabet == BASE_ALPHABET, "is not of bases")
+        super().__init__(section, root.alphabet)
+        self.require(self.len == self.bwt.len == root.bwt.len, "has the wrong number of rows")
+        self.require(self.prefixes.depth == root.prefixes.depth, "its prefixes differ in depth from the root's")
+
+    def check_segments(self, segments: list[bytes]) -> None:
+        bwt = list(self.bwt)
+        earlier_rows = self._check_steps(bwt)
+        self.prefixes.check_entries()
+
+        def read(row: int) -> bytes:
+            """Going back in a reversed segment gives its letters in the order of the text."""
+            letters = bytearray()
+            while row in earlier_rows:
+                letters.append(BASES[bwt[row]])
+                row = earlier_rows[row]
+            return bytes(letters)
+
+        self.require(sorted(map(read, range(self.stops.len))) == sorted(segments), "has other segments than the text")
+
+
+class FmIndex(Transform):
+    def __init__(self, section: Section) -> None:
+        has_reverse = any(child.role == "reverse" for child in section.children)
+        roles = (*TEXT_ROLES, *TRANSFORM_ROLES, *SAMPLE_ROLES, *["reverse"] * has_reverse)
+        section.expect(f"fm-index/{section.encoding}", parameters=2, roles=roles)
+        self.alphabet, self.rate = section.parameters[:2]
+        if self.alphabet > LETTER_ALPHABET:
+            raise Unsupported(f"alphabet {self.alphabet} is unknown")
+        section.require(1 <= self.rate <= 4096, "its rate is out of range")
+        super().__init__(section, self.alphabet)
+
+        self.piece_ends = EliasFano(section.child("piece-ends"))
+        self.fills = Packed(section.child("fills", self.piece_ends.len))
+        self.lower_case = open_bitvector(section.child("lower-case", self.len))
+        self.records = Records(section.child("records"), self.len)
+
+        self.marks = open_bitvector(section.child("marks", self.bwt.len))
+        self.samples = Packed(section.child("samples", self.marks.ones))
+        self.require(self.samples.width > 0, "its samples have no width")
+        self.anchors = Packed(section.child("anchors", self.len // (4 * self.rate) + 1))
+        self.end_rows = Packed(section.child("end-rows", self.piece_ends.len))
+        self.reverse = Reverse(section.child("reverse"), self) if has_reverse else None
+
+    def extend(self, interval: Interval, symbol: int, *, to_right: bool) -> Interval:
+        """From the interval of a pattern, that of the pattern with a symbol after or before it."""
+        if self.reverse is None:
+            raise ValueError("the index has no reverse transform")
+        start, reverse_start, count = interval
+        transform, own, other = (self.reverse, reverse_start, start) if to_right else (self, start, reverse_start)
+        counts = [transform.step(base, own + count) - transform.step(base, own) for base in range(symbol, 4)]
+        own, other = transform.step(symbol, own), other + count - sum(counts)
+        return (other, own, counts[0]) if to_right else (own, other, counts[0])
 
     def matching_rows(self, pattern: bytes) -> range:
         symbols = self._symbols(pattern)
@@ -135,6 +192,8 @@ class FmIndex(Structure):
             self.require(text == text.upper() and 0 not in text, "a symbol or fill is 0 or in lower case")
         lowered = (text[position : position + 1] for position in self.lower_case.one_positions())
         self.require(all(letter.isupper() for letter in lowered), "a byte in lower case is no letter")
+        if self.reverse is not None:
+            self.reverse.check_segments([bytes(text[segment.start : segment.stop]) for segment in segments.values()])
 
     def _check_pieces(self, pieces: list[range]) -> None:
         self.require(all(pieces) and self.piece_ends.last == self.len, "its pieces are empty or do not cover it")
@@ -144,18 +203,6 @@ class FmIndex(Structure):
         if self.alphabet == BYTE_ALPHABET:
             is_plain = self.records.len == self.lower_case.ones == 0 and len(pieces) <= 1
             self.require(is_plain, "a text of bytes has records, pieces or lower case")
-
-    def _check_steps(self, bwt: list[int]) -> dict[int, int]:
-        """Returns the row of the position before, for each row that is no stop."""
-        stops = list(self.stops)
-        self.require(increases(stops) and not any(bwt[stop] for stop in stops), "a stop is out of order or not 0")
-        counts = [bisect_left(stops, group << self.stop_shift) for group in range(self.stop_counts.len)]
-        self.require(list(self.stop_counts) == counts, "a count of stops is wrong")
-        rows = sorted(sorted(set(range(len(bwt))).difference(stops)), key=bwt.__getitem__)
-        totals = Counter(bwt[row] for row in rows)
-        firsts = tuple(accumulate((totals[symbol] for symbol in range(len(self.firsts) - 1)), initial=len(stops)))
-        self.require(self.firsts == firsts and firsts[-1] == len(bwt), "its firsts do not match its symbols")
-        return {row: earlier for earlier, row in enumerate(rows, start=len(stops))}
 
 
 def open_fm_index(section: Section) -> FmIndex:

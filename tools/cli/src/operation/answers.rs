@@ -92,8 +92,12 @@ impl<'a> Answers<'a> {
 
     #[cold]
     fn missing(&self) -> Failure {
-        let place = Place(&self.origin, self.answered);
-        Failure::bad_data(format_args!("{place}the query has no answer (an error, in strict mode)"))
+        self.refuse(&"the query has no answer (an error, in strict mode)")
+    }
+
+    /// The failure of the next query.
+    pub fn refuse(&self, cause: &dyn Display) -> Failure {
+        Failure::bad_data(format_args!("{}{cause}", Place(&self.origin, self.answered)))
     }
 
     pub fn extend(&mut self, answers: impl IntoIterator<Item: Answer>) -> Result<()> {

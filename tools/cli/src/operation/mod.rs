@@ -129,14 +129,28 @@ impl<C: Sync + 'static> Operations<C> {
         help: &'static str,
         answer: fn(&C, QueryFile<'_>) -> Result<()>,
     ) {
+        self.add_for_file_with_options(name, placeholder, help, move |column, (), file| {
+            answer(column, file)
+        });
+    }
+
+    /// The same, with the options that `O` declares.
+    pub fn add_for_file_with_options<O: clap::Args>(
+        &mut self,
+        name: &'static str,
+        placeholder: &'static str,
+        help: &'static str,
+        answer: impl Fn(&C, O, QueryFile<'_>) -> Result<()> + Send + Sync + 'static,
+    ) {
         let open = self.open;
         let run = move |request: &Request<'_>, out: &mut Output| {
             request.with_column(open, &mut |column| {
                 let path = request.query_file(&arguments::usage(name, placeholder))?;
-                answer(column, QueryFile { path, warnings: request.warnings, out })
+                let file = QueryFile { path, warnings: request.warnings, out };
+                answer(column, options::parse(request.options)?, file)
             })
         };
-        self.push(name, placeholder, help, Vec::new, Box::new(run));
+        self.push(name, placeholder, help, options::declared_by::<O>, Box::new(run));
     }
 
     #[inline(never)]

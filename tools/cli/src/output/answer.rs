@@ -161,6 +161,7 @@ macro_rules! fields_answer {
 }
 fields_answer!(A 0, B 1);
 fields_answer!(A 0, B 1, C 2);
+fields_answer!(A 0, B 1, C 2, D 3);
 
 fn start_field(index: usize, name: &str, separator: &str, out: &mut Output) -> Result<()> {
     if out.is_json {

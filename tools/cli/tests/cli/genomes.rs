@@ -53,6 +53,69 @@ fn an_fm_index_treats_sequences_as_biologists_expect() {
 }
 
 #[test]
+fn codes_and_mismatches_work_on_any_index_of_dna() {
+    let folder = Folder::new();
+    let query = |query: &str| folder.run(&format!("query f {query}"));
+    for options in ["", " --encoding compact", " --bidirectional"] {
+        folder.build(&format!("fm-index{options}"), ">a\nGATTACAGATNACA\n>b\nCCTGCAATC\n");
+        for (words, answer) in [
+            ("count GAYTACA --iupac --strict", "1"),
+            ("locate GAYTRCA --iupac --both-strands", "a:0 b:2"),
+            ("count GATTACA --mismatches 1 --both-strands --max-hits 2 --strict", "2"),
+            (
+                "locate GATTACA --mismatches 1 --both-strands --bed",
+                "a\t0\t7\tGATTACA\t0\t+\nb\t2\t9\tGATTACA\t1\t-",
+            ),
+            (
+                "locate GATTACC --mismatches 1 --json",
+                r#"[{"record":"a","position":0,"mismatches":1}]"#,
+            ),
+        ] {
+            assert_eq!(folder.run(&format!("query f {words}")).text(), format!("{answer}\n"));
+        }
+        let capped = query("locate GATTGCA --mismatches 1 --both-strands --max-hits 1 --json");
+        assert_eq!(
+            capped.warns("--max-hits keeps only 1").text(),
+            "[{\"record\":\"b\",\"position\":2,\"strand\":\"-\",\"mismatches\":0}]\n"
+        );
+    }
+    assert_eq!(query("count GAYTACA").warns("only with --iupac").text(), "0\n");
+    assert_eq!(query("count GAYTACA --mismatches 1").warns("only with --iupac").text(), "1\n");
+    query("count GAXTACA --iupac").warns("neither a base nor an IUPAC code");
+    query("count A --max-hits 2 --strict").fails(1, "keeps only 2");
+    query("count A --mismatches 5").fails(2, "--mismatches");
+    let patterns = format!("GATT\n{}\nGATT\n", "A".repeat(2 << 20));
+    let refused =
+        folder.pipe("query f count --iupac", patterns).fails(1, "line 2: with mismatches");
+    assert_eq!(refused.stdout, b"1\n");
+
+    folder.build("fm-index", "to be or not to be");
+    assert_eq!(query("count o --max-hits 3").warns("keeps only 3").text(), "3\n");
+    query("count be --mismatches 1").fails(2, "--mismatches needs an index of DNA");
+    query("locate be --iupac").fails(2, "--iupac needs an index of DNA");
+}
+
+#[test]
+fn smems_need_a_bidirectional_index() {
+    let (folder, genome) = (Folder::new(), ">a\nGATTACAGGCTCCATGCAAGTCCA\n>b\nTGTAATC\n");
+    folder.write("reads", ">one x\nGATTACTGGAGCC\n>none\nAAAA\n>long\nTGGACTTGCATGGAGCCTGTN\n");
+    folder.build("fm-index", genome);
+    folder.run("query f smems reads").fails(2, "built with --bidirectional");
+    folder.build("fm-index --bidirectional", genome);
+    assert!(folder.run("inspect f").text().contains("bidirectional=true"));
+    for (words, answer) in [
+        ("smems reads", "long\t0\t20\t1"),
+        ("smems reads --min-length 6", "one\t0\t6\t2\none\t6\t13\t1\nlong\t0\t20\t1"),
+    ] {
+        assert_eq!(folder.run(&format!("query f {words}")).text(), format!("{answer}\n"));
+    }
+    assert_eq!(
+        folder.pipe("query f smems --json --min-length 7", ">r\nGATTACA\n>s\nA\n").text(),
+        "{\"name\":\"r\",\"smems\":[{\"start\":0,\"end\":7,\"count\":2}]}\n{\"name\":\"s\",\"smems\":[]}\n"
+    );
+}
+
+#[test]
 fn records_can_be_declared_dna_or_not() {
     let folder = Folder::new();
     for (option, count) in [("", "1"), (" --dna true", "0"), (" --dna false", "1")] {

@@ -58,17 +58,24 @@ def build_fm_index(
     encoding: str | None = None,
     sample_rate: int | None = None,
     dna: bool | None = None,
+    bidirectional: bool = False,
+    memory: int | None = None,
     filesystem: Any = None,
 ) -> Dataset:
     """Indexes the columns `name` and `sequence`, a shard for each partition. Giving `dna` saves a pass over them.
 
-    `folder` and `filesystem` are as for `Dataset`.
+    The options are those of `sfmt.FmIndex`; `memory` is a task's. `folder` and `filesystem` are as for `Dataset`.
     """
     target = folder_at(folder, filesystem)
     FmIndex("", encoding=encoding, sample_rate=sample_rate)
     records = _as_texts(sequences, name, sequence, joins_arrays=False)
-    builder = partial(FmIndex, encoding=encoding, sample_rate=sample_rate, dna=_is_dna(records) if dna is None else dna)
-    return _build(records, target, FmIndex.kind, lambda rows, _: builder(rows))
+    dna = _is_dna(records) if dna is None else dna
+    if bidirectional and not dna:
+        raise ValueError("only an index of DNA can be bidirectional")
+    builder = partial(
+        FmIndex, encoding=encoding, sample_rate=sample_rate, dna=dna, bidirectional=bidirectional, memory=memory
+    )
+    return _build(records, target, FmIndex.kind, lambda rows, scratch: builder(rows, spill_folder=scratch))
 
 
 def _as_texts(frame: DataFrame, name: str, text: str, *, joins_arrays: bool) -> DataFrame:

@@ -14,7 +14,7 @@ from .. import _values
 from .._column import Column
 from .._errors import DamagedError
 from .._file import Access, File
-from .._fm_index import FmIndex
+from .._fm_index import FmIndex, Search, split_by
 from .._search import Postings, Statistics
 from . import _batches, _manifest
 from ._batches import Given, Queries, Query
@@ -25,10 +25,18 @@ _Kind = TypeVar("_Kind", bound=Column)
 _Row = TypeVar("_Row")
 # The negated score, the shard, the rank there and the id: the least is the best.
 _Hit = tuple[float, int, int, str]
+# The mismatches, the shard, the position there, the strand, the record and the offset: the least is the best.
+_Match = tuple[int, int, int, str, str, int]
 
 
 def _texts(batch: list[Query]) -> list[str]:
     return [text for text, _ in batch]
+
+
+def _for_shards(search: Search) -> Search:
+    """A shard keeps one match more than the cap, which shows whether that cuts."""
+    search.numbers(count_only=False)  # A wrong option fails here, and not in every task.
+    return search if search.max_hits is None else search._replace(max_hits=search.max_hits + 1)
 
 
 class Dataset:
@@ -133,24 +141,65 @@ class Dataset:
         merged = own.reduceByKey(lambda some, more: heapq.nsmallest(k, some + more))
         return self._spark.createDataFrame(merged.flatMap(rows), "query string, rank long, id string, score double")
 
-    def count(self, patterns: Given) -> DataFrame:
-        """`pattern` and `count`, for every pattern."""
+    def count(
+        self,
+        patterns: Given,
+        *,
+        both_strands: bool = False,
+        iupac: bool = False,
+        mismatches: int | None = None,
+        max_hits: int | None = None,
+    ) -> DataFrame:
+        """`pattern` and `count`, for every pattern. The options are those of `FmIndex.count`.
+
+        With `max_hits`, the column `capped` says whether the pattern has more matches.
+        """
+        search = _for_shards(Search(both_strands, iupac, mismatches, max_hits))
 
         def counts(_: int, index: FmIndex, batch: list[Query]) -> Iterator[tuple[str, int]]:
-            found = zip(texts := _texts(batch), index.count_many(texts).tolist(), strict=True)
-            return ((text, count) for text, count in found if count)
+            own = index._search(texts := _texts(batch), search, count_only=True)[0]
+            return ((text, count) for text, count in zip(texts, own.tolist(), strict=True) if count)
 
         distinct = _batches.distinct(patterns)
         every = self._spark.sparkContext.parallelize(distinct, 1) if isinstance(distinct, list) else distinct
-        totals = self._on_shards(FmIndex, distinct, counts).union(every.map(lambda query: (query[0], 0)))
-        return self._spark.createDataFrame(totals.reduceByKey(operator.add), "pattern string, count long")
+        own = self._on_shards(FmIndex, distinct, counts).union(every.map(lambda query: (query[0], 0)))
+        totals = own.reduceByKey(operator.add)
+        if max_hits is None:
+            return self._spark.createDataFrame(totals, "pattern string, count long")
+        capped = totals.map(lambda total: (total[0], min(total[1], max_hits), total[1] > max_hits))
+        return self._spark.createDataFrame(capped, "pattern string, count long, capped boolean")
 
-    def locate(self, patterns: Given) -> DataFrame:
-        """`pattern`, `record` and `position` (from 0) of every match."""
+    def locate(
+        self,
+        patterns: Given,
+        *,
+        both_strands: bool = False,
+        iupac: bool = False,
+        mismatches: int | None = None,
+        max_hits: int | None = None,
+    ) -> DataFrame:
+        """`pattern`, `record` and `position` (from 0) of every match. The options are those of `FmIndex.count`.
 
-        def rows(_: int, index: FmIndex, batch: list[Query]) -> Iterator[tuple[str, str, int]]:
-            for text, positions in zip(texts := _texts(batch), index.locate_many(texts), strict=True):
-                yield from ((text, *place) for place in index.in_records(positions))
+        `both_strands` adds the column `strand` ("+" or "-"), `mismatches` adds their number, and `max_hits` adds
+        `capped`: whether the pattern has more matches.
+        """
+        search = _for_shards(Search(both_strands, iupac, mismatches, max_hits))
 
-        found = self._on_shards(FmIndex, _batches.distinct(patterns), rows)
-        return self._spark.createDataFrame(found, "pattern string, record string, position long")
+        def matches(shard: int, index: FmIndex, batch: list[Query]) -> Iterator[tuple[str, _Match]]:
+            counts, _, rows = index._search(texts := _texts(batch), search, count_only=False)
+            for text, own in zip(texts, split_by(rows, counts), strict=True):
+                for (position, strand, cost), place in zip(own.tolist(), index.in_records(own[:, 0]), strict=True):
+                    yield text, (cost, shard, position, "+-"[strand], *place)
+
+        def row(text: str, match: _Match, is_capped: bool = False) -> tuple[str, str, int, str, int, bool]:
+            return text, match[4], match[5], match[3], match[0], is_capped
+
+        found = self._on_shards(FmIndex, _batches.distinct(patterns), matches)
+        if max_hits is None:
+            kept = found.map(lambda it: row(*it))
+        else:
+            best = found.groupByKey().mapValues(lambda own: heapq.nsmallest(max_hits + 1, own))
+            kept = best.flatMap(lambda it: [row(it[0], match, len(it[1]) > max_hits) for match in it[1][:max_hits]])
+        schema = "pattern string, record string, position long, strand string, mismatches int, capped boolean"
+        shown = {"strand": both_strands, "mismatches": mismatches is not None, "capped": max_hits is not None}
+        return self._spark.createDataFrame(kept, schema).drop(*(name for name in shown if not shown[name]))

@@ -104,17 +104,16 @@ fn build_fm_index(
     encoding: Option<&str>,
     sample_rate: Option<u64>,
     dna: Option<bool>,
-    memory: Option<u64>,
+    bidirectional: bool,
+    budget: Budget,
 ) -> PyResult<Column> {
-    let mut builder = encoded!(FmIndexBuilder::new(), encoding);
+    let mut builder =
+        encoded!(budgeted!(FmIndexBuilder::new(), budget), encoding).bidirectional(bidirectional);
     if let Some(rate) = sample_rate {
         builder = builder.sample_rate(rate);
     }
     if let Some(dna) = dna {
         builder = builder.dna(dna);
-    }
-    if let Some(bytes) = memory.or_else(sfmt::system::available_memory) {
-        builder = builder.memory(bytes);
     }
     built_text!(items, are_records, builder)
 }

@@ -2,6 +2,7 @@
 
 mod build;
 mod search;
+mod smems;
 
 use build::Options;
 
@@ -46,6 +47,7 @@ chr1:0 chr1:7",
     fn facts(&self) -> Facts {
         vec![
             ("dna", self.is_dna().into()),
+            ("bidirectional", self.is_bidirectional().into()),
             ("records", self.records().len().into()),
             ("sample_rate", self.sample_rate().into()),
         ]
@@ -53,8 +55,11 @@ chr1:0 chr1:7",
 
     fn dataset_facts(dataset: &Dataset) -> Result<Facts> {
         let index = dataset.fm_index()?;
-        let mut facts =
-            vec![("dna", index.is_dna().into()), ("records", index.records().len().into())];
+        let mut facts = vec![
+            ("dna", index.is_dna().into()),
+            ("bidirectional", index.is_bidirectional().into()),
+            ("records", index.records().len().into()),
+        ];
         facts.extend(index.sample_rate().map(|rate| ("sample_rate", rate.into())));
         Ok(facts)
     }
@@ -66,6 +71,8 @@ fn operations(table: &mut Operations<Index>) {
     table
         .add("locate", pattern(), "where, in order; in sequences as RECORD:POSITION")
         .with_options(search::locate);
+    let help = "each super-maximal exact match on either strand: read, start, end and count";
+    table.add_for_file_with_options("smems", "READS", help, smems::smems);
     texts::add_operations(table);
 }
 
