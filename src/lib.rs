@@ -103,7 +103,8 @@ pub mod iter {
     pub use crate::container::Columns;
     pub use crate::editable::{EditableBitVectorIter, EditableOnes, EditableWaveletIter};
     pub use crate::graphs::{
-        GloudsEdges, InNeighbors, NodeIdsIter, OutNeighbors, Siblings, TreeIter,
+        GloudsEdges, InNeighbors, Lineage, MergedIds, NodeIdsIter, OutNeighbors, Siblings, Subtree,
+        TreeIter,
     };
     pub use crate::ints::IntsIter;
     pub use crate::ints::elias_fano::EliasFanoIter;
@@ -164,7 +165,13 @@ pub use search::{
 pub use sequences::subsets::{SubsetEncoding, Subsets, SubsetsBuilder};
 pub use sequences::wavelet::{Wavelet, WaveletBuilder, WaveletEncoding};
 pub use sequences::{SymbolEncoding, SymbolVector, SymbolVectorBuilder};
-pub use text::*;
+#[doc(hidden)]
+pub use text::BorrowedHits;
+pub use text::{
+    BiInterval, FmEncoding, FmIndex, FmIndexBuilder, KmerEncoding, Kmers, KmersBuilder, Occurrence,
+    PatternHits, PatternOptions, Records, Region, ShardedFmIndex, ShardedRecords, Side, Slp,
+    SlpBuilder, SlpEncoding, SlpReader, Smem, Strand, reverse_complement,
+};
 
 /// The examples of the guide are doctests. It is not in the package, and only doctests read it.
 #[cfg(doctest)]

@@ -181,12 +181,17 @@ fn keys(kinds: &mut Vec<&str>) {
 fn texts(kinds: &mut Vec<&str>) {
     let (genome, reads) = (bases(2 * LEN), bases(3 * LEN));
     let repeats = words(LEN / 16).collect::<String>().repeat(5);
-    for (&encoding, memory) in SlpEncoding::ALL.iter().zip([1 << 30, 4 << 20]) {
+    for (&encoding, memory) in SlpEncoding::ALL.iter().zip([1 << 30, 4 << 20, 1 << 30]) {
         survives(kinds, || {
             let mut builder = SlpBuilder::new().encoding(encoding).memory(memory);
             builder.push(&repeats).and_then(|()| builder.finish())
         });
     }
+    let genomes = bases(12 * LEN).repeat(2);
+    survives(kinds, || {
+        let mut builder = SlpBuilder::new().encoding(SlpEncoding::Relative);
+        builder.push(&genomes).and_then(|()| builder.finish())
+    });
     #[cfg(feature = "suffix-sorting")]
     for &encoding in FmEncoding::ALL {
         survives(kinds, || {
@@ -218,7 +223,11 @@ fn graphs(kinds: &mut Vec<&str>) {
     survives(kinds, || {
         Glouds::build(Edges::from_iter(named().chain(named().map(|it| (it.1, it.0))))?)
     });
-    survives(kinds, || Tree::build(Edges::from_iter(forest())?));
+    survives(kinds, || {
+        let root = forest().next().map_or(0, |edge| edge.0);
+        let merges = (0..LEN / 2).map(move |old| (u64::MAX - old, root));
+        Tree::build(Edges::from_iter(forest())?)?.with_merged(merges)
+    });
     survives(kinds, || {
         let mut builder = DagBuilder::new();
         (0..LEN / 2).try_for_each(|node| builder.push_node(mixed(node), "GATTACA"))?;

@@ -48,7 +48,13 @@ fn facts(column: &StoredColumn<'_>) -> Option<Facts> {
             ]
         }
         Glouds::KIND => ids(column.open::<Glouds>().ok()?.ids()),
-        Tree::KIND => ids(column.open::<Tree>().ok()?.ids()),
+        Tree::KIND => {
+            let tree: Tree = column.open().ok()?;
+            let merged = Some(tree.merged().len() as u64).filter(|&count| count > 0);
+            let mut facts = ids(tree.ids());
+            facts.extend(merged.map(|count| ("merged", Number(count))));
+            facts
+        }
         Dag::KIND => ids(column.open::<Dag>().ok()?.ids()),
         Kmers::KIND if is_known::<KmerEncoding>(root) => {
             let strands = *["both", "forward"].get(usize::try_from(root.parameter(1)).ok()?)?;
@@ -56,7 +62,13 @@ fn facts(column: &StoredColumn<'_>) -> Option<Facts> {
         }
         FmIndex::KIND if is_known::<FmEncoding>(root) => {
             let is_dna = *[false, true, false].get(usize::try_from(root.parameter(0)).ok()?)?;
-            vec![("dna", Flag(is_dna)), records()?, ("sample_rate", Number(root.parameter(1)))]
+            let reverse = ("bidirectional", Flag(child(root, "reverse").is_some()));
+            vec![
+                ("dna", Flag(is_dna)),
+                reverse,
+                records()?,
+                ("sample_rate", Number(root.parameter(1))),
+            ]
         }
         Slp::KIND if is_known::<SlpEncoding>(root) => {
             vec![records()?, ("rules", Number(root.parameter(0)))]

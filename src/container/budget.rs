@@ -193,15 +193,6 @@ macro_rules! impl_budget {
 }
 pub(crate) use impl_budget;
 
-impl super::Section<'_> {
-    /// Adds a child that a reader may skip if it does not know the role.
-    #[cfg(feature = "suffix-sorting")]
-    pub(crate) fn with_optional_child(self, role: &str, mut child: Self) -> Self {
-        child.entry.flags |= super::records::OPTIONAL;
-        self.with_child(role, child)
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;

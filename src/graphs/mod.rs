@@ -16,7 +16,7 @@ pub use edges::Edges;
 pub use glouds::{Glouds, GloudsEdges, InNeighbors, OutNeighbors};
 pub use ids::{NodeIds, NodeIdsIter};
 pub use merged::MergedIds;
-pub use tree::{Siblings, Tree, TreeIter};
+pub use tree::{Lineage, Siblings, Subtree, Tree, TreeIter};
 
 /// Builders number nodes in 32 bits, and keep one number to mean none.
 const MAX_NODES: u64 = u32::MAX as u64 - 1;

@@ -12,7 +12,12 @@ mod sharded_records;
 mod slp;
 
 pub use complement::reverse_complement;
-pub use fm_index::*;
+#[doc(hidden)]
+pub use fm_index::BorrowedHits;
+pub use fm_index::{
+    BiInterval, FmEncoding, FmIndex, FmIndexBuilder, FmIndexIter, Occurrence, PatternHits,
+    PatternOptions, Positions, ShardedFmIndex, Side, Smem, Strand,
+};
 pub use kmers::{KmerEncoding, Kmers, KmersBuilder, KmersIter};
 pub use records::{Records, RecordsIter, RepeatedNames};
 pub use regions::Region;

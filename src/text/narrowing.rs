@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use crate::arch::{parallel, prefetch_line};
 use crate::bits::bit_width;
-use crate::bits::packed::{self, Packed};
-use crate::container::{Layout, Section, collected, filled};
+use crate::bits::packed::{Packed, PackedBuilder};
+use crate::container::{Budget, Layout, Section, filled};
 use crate::error::{Result, ensure_intact};
 
 const LAYOUT: Layout = Layout::new("prefixes", "plain");
@@ -49,17 +49,32 @@ impl<'a> PrefixTable<'a> {
     /// The deepest table, up to `most`, that suits the rows.
     pub fn build(most: u64, rows: u64, step: Step<'_>) -> Result<Section<'static>> {
         let depth = u64::from((rows / ROWS_PER_ENTRY).max(1).ilog2() / 2).min(most).min(MOST_DEPTH);
-        let pack = |values: &[u64]| {
-            packed::build(values, bit_width(values.iter().copied().max().unwrap_or(0)))
+        let (len, budget) = (1 << (2 * depth), &Budget::unlimited());
+        let mut starts = PackedBuilder::with_width(bit_width(rows), len + 1, budget)?;
+        let (mut gaps, mut end) = (PackedBuilder::new(budget), None);
+        let mut push = |range: &Range<u64>| {
+            if let Some(end) = end.replace(range.end) {
+                gaps.push(range.start.wrapping_sub(end))?;
+            }
+            starts.push(range.start)
         };
-        let ranges = entries(depth, rows, step)?;
-        let starts = collected(ranges.iter().map(|range| range.start).chain([rows]))?;
-        let gaps =
-            ranges.iter().zip(&starts[1..]).map(|(range, next)| next.wrapping_sub(range.end));
-        let gaps = collected(gaps)?;
-        Ok(Section::new(LAYOUT, gaps.len() as u64, &[depth])
-            .with_child("starts", pack(&starts)?)
-            .with_child("gaps", pack(&gaps)?))
+        // The last two steps are packed as they are taken, so a sixteenth of the ranges is held twice.
+        let last_steps = depth.min(2);
+        let shorter = entries(depth - last_steps, rows, step)?;
+        let mut ranges = filled(0..0, shorter.len())?;
+        for ending in 0..1u8 << (2 * last_steps) {
+            parallel::for_each_chunk(&mut ranges, ENTRIES_PER_TASK, |start, ranges| {
+                for (range, shorter) in ranges.iter_mut().zip(&shorter[start..]) {
+                    let bases = (0..last_steps).map(|index| (ending >> (2 * index)) % 4);
+                    *range = bases.fold(shorter.clone(), |rows, base| step(base, rows));
+                }
+            });
+            ranges.iter().try_for_each(&mut push)?;
+        }
+        push(&(rows..rows))?;
+        Ok(Section::new(LAYOUT, len, &[depth])
+            .with_child("starts", starts.finish()?)
+            .with_child("gaps", gaps.finish()?))
     }
 
     pub fn open(section: &Section<'a>, most: u64, rows: u64) -> Result<Self> {

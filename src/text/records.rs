@@ -127,15 +127,21 @@ impl<'a> Records<'a> {
     /// [`InvalidInput`](crate::ErrorKind::InvalidInput) if several records have this name.
     pub fn find(&self, name: impl AsRef<[u8]>) -> Result<Option<u64>> {
         let name = name.as_ref();
-        let named = |rank: u64| self.name(self.by_name.get(rank)).filter(|_| rank < self.len());
-        let first = first_above(self.len(), 1, 0, |rank| u64::from(named(rank) >= Some(name)));
-        let [is_found, is_repeated] = [first, first + 1].map(|rank| named(rank) == Some(name));
+        let found = self.first_named(name);
         ensure_input!(
-            !is_repeated,
+            found.is_none_or(|(_, is_repeated)| !is_repeated),
             "several records are named {:?}",
             String::from_utf8_lossy(name)
         );
-        Ok(is_found.then(|| self.by_name.get(first)))
+        Ok(found.map(|(record, _)| record))
+    }
+
+    /// The first record with this name, and whether there are others.
+    pub(super) fn first_named(&self, name: &[u8]) -> Option<(u64, bool)> {
+        let named = |rank: u64| self.name(self.by_name.get(rank)).filter(|_| rank < self.len());
+        let first = first_above(self.len(), 1, 0, |rank| u64::from(named(rank) >= Some(name)));
+        let [is_found, is_repeated] = [first, first + 1].map(|rank| named(rank) == Some(name));
+        is_found.then(|| (self.by_name.get(first), is_repeated))
     }
 
     /// The names that several records have, in byte order.

@@ -94,10 +94,7 @@ pub(super) trait Named {
 
 impl Named for Records<'_> {
     fn whole(&self, name: &[u8]) -> Option<Region> {
-        let (record, is_name_repeated) = match self.find(name) {
-            Ok(found) => (found?, false),
-            Err(_) => ((0..self.len()).find(|&record| self.name(record) == Some(name))?, true),
-        };
+        let (record, is_name_repeated) = self.first_named(name)?;
         Some(Region { record, range: self.range(record)?, is_clipped: false, is_name_repeated })
     }
 }

@@ -28,7 +28,7 @@ fn every_choice_is_listed_written_and_read_by_its_name() {
     check(sfmt::KmerEncoding::ALL, "fast, compact");
     check(sfmt::MphfEncoding::ALL, "fast, compact, fipha, direct");
     check(sfmt::RetrievalEncoding::ALL, "mphf, fire");
-    check(sfmt::SlpEncoding::ALL, "packed, monotone");
+    check(sfmt::SlpEncoding::ALL, "packed, monotone, relative");
     check(sfmt::SubsetEncoding::ALL, "matrix, split, concat");
     check(sfmt::SumEncoding::ALL, "elias-fano, gamma, delta");
     check(sfmt::SymbolEncoding::ALL, "quad, trit");

@@ -88,12 +88,6 @@ fn fm_index(records: &[Named], mut builder: FmIndexBuilder) -> FmIndex<'static> 
     builder.finish().unwrap()
 }
 
-/// The most of the first `answers` that have `most` matches together, and at least one.
-fn leading<T>(answers: &[Vec<T>], most: u64) -> &[Vec<T>] {
-    let fits = |&len: &usize| answers[..len].iter().flatten().count() as u64 <= most;
-    &answers[..(1..=answers.len()).rfind(fits).unwrap_or(1)]
-}
-
 fn same_matches(records: &[Named], cuts: &[usize], is_dna: bool) {
     let builder = || FmIndexBuilder::new().dna(is_dna);
     let whole = fm_index(records, builder());
@@ -112,16 +106,6 @@ fn same_matches(records: &[Named], cuts: &[usize], is_dna: bool) {
         )+};
     }
     same!(locate_many, count_both_strands_many, locate_both_strands_many);
-    let slices = patterns.map(str::as_bytes);
-    for most in [0, 3, 40, u64::MAX] {
-        let wanted = patterns.map(|pattern| whole.locate(pattern).unwrap());
-        assert_eq!(index.locate_leading(&slices, most).unwrap(), leading(&wanted, most));
-        if whole.is_dna() {
-            let wanted = patterns.map(|pattern| whole.locate_both_strands(pattern).unwrap());
-            let found = index.locate_both_strands_leading(&slices[1..], most).unwrap();
-            assert_eq!(found, leading(&wanted[1..], most));
-        }
-    }
     let mut counts = vec![1];
     index.count_many(&patterns, &mut counts);
     assert_eq!(counts, patterns.map(|pattern| whole.count(pattern)));

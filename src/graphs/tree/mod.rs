@@ -8,6 +8,7 @@ mod walks;
 
 pub use iter::{Siblings, TreeIter};
 pub use view::Tree;
+pub use walks::{Lineage, Subtree};
 
 use crate::container::Layout;
 

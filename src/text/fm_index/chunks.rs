@@ -5,7 +5,7 @@ use std::cell::Cell;
 use std::ops::Range;
 
 use super::{ANCHOR_FACTOR, FmIndex};
-use crate::arch::{Cpu, Path, dispatch, dispatch_without_pdep, parallel};
+use crate::arch::{Cpu, Path, Portable, dispatch, dispatch_without_pdep, parallel};
 use crate::bits::Bits;
 use crate::container::zeroed;
 use crate::error::{Result, ensure_intact};
@@ -13,6 +13,8 @@ use crate::text::extraction::Part;
 
 /// Chunks that take their steps together.
 const LANES: usize = 64;
+/// The check looks at a row's mark so many letters after it has prefetched it.
+const DELAY: usize = 32;
 const LETTERS_PER_TASK: u64 = 1 << 18;
 
 /// The letters `start..end` of a segment, and the row of what follows them.
@@ -25,6 +27,15 @@ struct Chunk<'o> {
     is_first: bool,
     /// Where its letters go. It is shorter if the last ones are not wanted.
     out: &'o [Cell<u8>],
+}
+
+/// A letter that the check has walked to.
+#[derive(Clone, Copy)]
+struct Visit {
+    position: u64,
+    row: u64,
+    starts_chunk: bool,
+    starts_segment: bool,
 }
 
 /// Not a closure, which would make a copy of the sort for each `Cpu`.
@@ -204,17 +215,7 @@ impl FmIndex<'_> {
         let task_len = LETTERS_PER_TASK.next_multiple_of(self.anchor_spacing());
         let tasks = parallel::map(self.len().div_ceil(task_len) as usize, |task| {
             let (start, mut sound) = (task as u64 * task_len, true);
-            let mut check = |chunks: &mut [Chunk<'_>]| {
-                let sound = &mut sound;
-                dispatch_without_pdep!(Path::current(), |cpu| self.walk(
-                    cpu,
-                    chunks,
-                    #[inline(always)]
-                    |chunk, position, symbol, row| *sound &= self
-                        .is_row_of(cpu, chunk, position, row)
-                        && self.case_suits(self.alphabet.letter(symbol), position..position + 1)
-                ));
-            };
+            let mut check = |chunks: &mut [Chunk<'_>]| sound &= self.are_sound(chunks);
             let mut chunks = Vec::new();
             self.cover(start..self.len().min(start + task_len), &[], &mut chunks, &mut check);
             check(&mut chunks);
@@ -227,6 +228,30 @@ impl FmIndex<'_> {
         Ok(())
     }
 
+    /// Whether each letter of `chunks` has the mark, the sample and the case that it should.
+    fn are_sound(&self, chunks: &mut [Chunk<'_>]) -> bool {
+        dispatch_without_pdep!(Path::current(), |cpu| {
+            let (mut waiting, mut count, mut sound) = ([None; DELAY], 0, true);
+            self.walk(
+                cpu,
+                chunks,
+                #[inline(always)]
+                |chunk, position, symbol, row| {
+                    self.marks.prefetch(row);
+                    let starts_chunk = position == chunk.start;
+                    let starts_segment = starts_chunk && chunk.is_first;
+                    let visit = Visit { position, row, starts_chunk, starts_segment };
+                    if let Some(earlier) = waiting[count % DELAY].replace(visit) {
+                        sound &= self.is_row_of(cpu, earlier);
+                    }
+                    sound &= self.case_suits(self.alphabet.letter(symbol), position..position + 1);
+                    count += 1;
+                },
+            );
+            sound && waiting.into_iter().flatten().all(|visit| self.is_row_of(Portable, visit))
+        })
+    }
+
     /// Whether `byte`, which stands at `positions`, is in lower case there only if it is a letter.
     #[inline(always)]
     fn case_suits(&self, byte: u8, positions: Range<u64>) -> bool {
@@ -236,18 +261,18 @@ impl FmIndex<'_> {
     }
 
     #[inline(always)]
-    fn is_row_of(&self, cpu: impl Cpu, chunk: &Chunk<'_>, position: u64, row: u64) -> bool {
+    fn is_row_of(&self, cpu: impl Cpu, visit: Visit) -> bool {
+        let Visit { position, row, starts_chunk, starts_segment } = visit;
         if row >= self.bwt.rows {
             return false;
         }
-        let (is_first, (is_marked, rank)) =
-            (chunk.is_first && position == chunk.start, self.marks.get_rank(cpu, row));
-        let is_anchored = position != chunk.start
-            || is_first
+        let (is_marked, rank) = self.marks.get_rank(cpu, row);
+        let is_anchored = !starts_chunk
+            || starts_segment
             || self.anchors.get(position / self.anchor_spacing()) == row;
-        is_marked == (is_first || position % self.sample_rate() == 0)
+        is_marked == (starts_segment || position % self.sample_rate() == 0)
             && (!is_marked || self.samples.get(rank) == position)
-            && self.bwt.is_stop(row) == is_first
+            && self.bwt.is_stop(row) == starts_segment
             && is_anchored
     }
 }

@@ -144,15 +144,7 @@ impl FmIndex<'_> {
     ) -> Result<()> {
         let mut ranges = Vec::new();
         self.rows_many(patterns, &mut ranges);
-        self.locate_ranges(&ranges, answers)
-    }
-
-    pub(super) fn locate_ranges(
-        &self,
-        ranges: &[Range<u64>],
-        answers: &mut Vec<Vec<u64>>,
-    ) -> Result<()> {
-        let mut positions = self.positions_of(ranges)?.into_iter();
+        let mut positions = self.positions_of(&ranges)?.into_iter();
         answers.resize(ranges.len(), Vec::new());
         for (answer, rows) in answers.iter_mut().zip(ranges) {
             answer.clear();

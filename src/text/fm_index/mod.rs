@@ -22,7 +22,7 @@ mod smems;
 mod strands;
 mod view;
 
-pub use build::*;
+pub use build::FmIndexBuilder;
 pub use extension::{BiInterval, Side};
 pub use locate::Positions;
 #[doc(hidden)]

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::reverse::expect_bidirectional;
 use super::search::{Shards, search_all, search_each};
-use super::strands::{expect_dna, total_rows};
+use super::strands::expect_dna;
 use super::{BorrowedHits, FmIndex, Occurrence, PatternHits, PatternOptions, Smem, slices, smems};
 use crate::container::{Numbering, reserve, zeroed};
 use crate::error::{Result, ensure_input};
@@ -239,49 +239,6 @@ impl<'a> ShardedFmIndex<'a> {
         )
     }
 
-    /// For the command, which bounds its memory: [`locate_many`](Self::locate_many) of as many of
-    /// the first patterns as have `most` matches together, and at least of one.
-    #[doc(hidden)]
-    pub fn locate_leading(&self, patterns: &[&[u8]], most: u64) -> Result<Vec<Vec<u64>>> {
-        let search = |shard: &FmIndex<'_>| {
-            let mut rows = Vec::new();
-            shard.rows_many(patterns, &mut rows);
-            rows
-        };
-        let rows: Vec<_> = self.filled().map(|(_, shard)| search(shard)).collect();
-        let len = leading(patterns.len(), &rows, |rows| rows.end - rows.start, most);
-        let (mut rows, mut answers) = (rows.iter(), Vec::new());
-        let locate = |shard: &FmIndex<'_>, found: &mut _| {
-            shard.locate_ranges(rows.next().map_or(&[], |rows| &rows[..len]), found)
-        };
-        self.gather(len, &mut answers, locate, |all, more, start| {
-            append_positions(all, more, start)
-        })
-        .map(|()| answers)
-    }
-
-    /// The same on both strands.
-    #[doc(hidden)]
-    pub fn locate_both_strands_leading(
-        &self,
-        patterns: &[&[u8]],
-        most: u64,
-    ) -> Result<Vec<Vec<Occurrence>>> {
-        expect_dna(self.is_dna)?;
-        let rows = self.filled().map(|(_, shard)| shard.rows_on_strands_many(patterns));
-        let rows = rows.collect::<Result<Vec<_>>>()?;
-        let len = leading(patterns.len(), &rows, total_rows, most);
-        let (mut rows, mut answers) = (rows.iter(), Vec::new());
-        let locate = |shard: &FmIndex<'_>, found: &mut Vec<_>| {
-            found.resize(len, Vec::new());
-            shard.locate_on_strands(rows.next().map_or(&[], |rows| &rows[..len]), found)
-        };
-        self.gather(len, &mut answers, locate, |all, more, start| {
-            append_occurrences(all, more, start)
-        })
-        .map(|()| answers)
-    }
-
     /// The shards that are not empty, with their numbers.
     fn filled(&self) -> impl Iterator<Item = (usize, &FmIndex<'a>)> {
         self.shards.iter().enumerate().filter(|(_, shard)| !shard.is_empty())
@@ -330,17 +287,6 @@ impl<'a> ShardedFmIndex<'a> {
 fn add<E>(total: &mut u64, count: &u64, _: u64) -> Result<(), E> {
     *total = total.saturating_add(*count);
     Ok(())
-}
-
-/// How many of `len` patterns have `most` matches together, and at least one. Each shard has the
-/// `rows` of each pattern.
-fn leading<R>(len: usize, rows: &[Vec<R>], count: fn(&R) -> u64, most: u64) -> usize {
-    let mut total = 0;
-    let is_too_many = |&pattern: &usize| {
-        total = rows.iter().map(|rows| count(&rows[pattern])).fold(total, u64::saturating_add);
-        total > most
-    };
-    (0..len).find(is_too_many).map_or(len, |pattern| pattern.max(1))
 }
 
 fn append_positions(all: &mut Vec<u64>, more: &[u64], start: u64) -> Result<()> {

@@ -39,7 +39,7 @@ pub(super) fn expect_dna(is_dna: bool) -> Result<()> {
     Ok(())
 }
 
-pub(super) fn total_rows([forward, reverse]: &[Range<u64>; 2]) -> u64 {
+fn total_rows([forward, reverse]: &[Range<u64>; 2]) -> u64 {
     (forward.end - forward.start) + (reverse.end - reverse.start)
 }
 
@@ -137,7 +137,7 @@ impl FmIndex<'_> {
         Ok(rows.chunks_exact(2).map(|pair| [pair[0].clone(), pair[1].clone()]).collect())
     }
 
-    pub(super) fn locate_on_strands(
+    fn locate_on_strands(
         &self,
         rows: &[[Range<u64>; 2]],
         answers: &mut [Vec<Occurrence>],

@@ -335,7 +335,7 @@ fn a_genome_and_many_reads_agree_and_stay_small() {
 fn bad_options_and_too_little_memory_are_refused_at_once() {
     let mut small = FmIndexBuilder::new().memory(1 << 20);
     small.push(vec![0; 100_000]).unwrap();
-    assert!(small.push(vec![0; 100_000]).unwrap_err().message().contains("needs 2 MiB of memory"));
+    assert!(small.push(vec![0; 424_288]).unwrap_err().message().contains("needs 2 MiB of memory"));
     assert!(
         FmIndexBuilder::new()
             .sample_rate(0)

@@ -65,6 +65,11 @@ pub fn agree(view: &Records<'_>, records: &[Record], expect: Expect) {
             (named.len() < 2).then(|| named.first().copied()),
         );
         expect.eq(
+            ("region", name),
+            view.region_of(name, 0..u64::MAX).ok().map(|it| (it.record, it.range)),
+            named.first().map(|&first| (first, records[first as usize].range.clone())),
+        );
+        expect.eq(
             ("repeated", name),
             view.repeated_names().filter(|&it| it == name).count(),
             usize::from(named.len() > 1),

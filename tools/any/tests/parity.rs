@@ -20,7 +20,8 @@ const ONLY_IN_THE_COMMAND: &[(&str, &str)] = &[
     ("kmers", "lookup-along"),
 ];
 
-const RECORD_OPERATIONS: &str = "record-count record record-name record-range record-at";
+const RECORD_OPERATIONS: &str =
+    "record-count record record-name record-range record-at regions extract-many";
 
 /// Kinds with the operations that only C and Python have.
 const ONLY_IN_C_AND_PYTHON: &[(&str, &str)] = &[
@@ -34,7 +35,7 @@ const ONLY_IN_C_AND_PYTHON: &[(&str, &str)] = &[
     ("postings", "length frequencies"),
     ("kmers", "kmers"),
     ("glouds", "contains edge-list nodes"),
-    ("tree", "contains nodes"),
+    ("tree", "contains nodes merged"),
     ("dag", "contains nodes"),
     // The command has options of `count` and `locate`.
     ("fm-index", "count-both-strands locate-both-strands search"),
@@ -44,6 +45,8 @@ const ONLY_IN_C_AND_PYTHON: &[(&str, &str)] = &[
     ("postings", "tokenize"),
     ("fm-index", "locate-many"),
     ("kmers", "hits-along"),
+    // The command's `lca` takes any number of nodes, and `faidx` reads regions.
+    ("tree", "lca-all"),
     ("slp", RECORD_OPERATIONS),
     ("fm-index", RECORD_OPERATIONS),
 ];

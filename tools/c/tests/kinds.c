@@ -96,8 +96,17 @@ static void queries(void) {
     assert(key("df", "select") == 2 && replies("frequencies", 0, 0, 0, "select", "0 1 1 3"));
     use("slp");
     assert(pair("lce", 0, 7) == 4 && replies("extract", 2, 4, 7, NULL, "cad"));
+    use("relative");
+    assert(pair("lce", 2, 3) == 1 && key("find", "Na") == 5 && replies("extract", 2, 3, 10, NULL, "TNNacgu"));
     use("fm-index");
     assert(key("count", "gaat") == 2 && replies("locate", 0, 0, 0, "GAAT", "0 8") && replies("record-at", 1, 8, 0, NULL, "1 2"));
+    assert(replies("regions", 0, 0, 0, "two:2-1k", "7 12 1"));
+    sfmt_reply letters;
+    uint64_t ranges[] = {0, 3, 0, 7, 10, 1};
+    OK(sfmt_ask(column, "extract-many", ranges, 6, NULL, 0, &letters));
+    assert(letters.count == 2 && letters.numbers[0] == 3 && letters.size == 6 && !memcmp(letters.bytes, "GAAtcG", 6));
+    sfmt_reply_free(&letters);
+    FAILS(sfmt_ask(column, "extract-many", ranges, 2, NULL, 0, &letters), SFMT_STATUS_WRONG_USE, "a strand");
     use("subsets");
     assert(pair("rank", 'G', 3) == 1 && replies("get", 1, 1, 0, NULL, "AG"));
     use("kmers");
@@ -107,6 +116,8 @@ static void queries(void) {
     assert(number("in-degree", 30) == 2 && pair("has-edge", 30, 10) == 0 && replies("out", 1, 10, 0, NULL, "20 30"));
     use("tree");
     assert(pair("lca", 20, 30) == 10 && replies("children", 1, 10, 0, NULL, "20 30"));
+    assert(replies("lineage", 1, 30, 0, NULL, "10 30") && replies("subtree", 1, 10, 0, NULL, "10 20 30"));
+    assert(replies("lca-all", 2, 20, 30, NULL, "10") && replies("merged", 0, 0, 0, NULL, ""));
     use("dag");
     assert(replies("rank", 2, 2, 'A', NULL, "3 3"));
 }
@@ -217,14 +228,19 @@ static void errors(void) {
     FAILS(sfmt_number_many(column, "get", NULL, 1, NULL, NULL), SFMT_STATUS_WRONG_USE, "null");
 }
 
+/* A column is named after its kind, or else after its encoding. */
+static const char *kind_of(const char *name) {
+    return !strcmp(name, "direct") ? "mphf" : !strcmp(name, "relative") ? "slp" : name;
+}
+
 int main(void) {
     sfmt_column_info info;
     size_t columns = 0;
     OK(sfmt_file_open("all.sfmt", 0, &file));
     OK(sfmt_file_validate(file, 0));
     for (; !sfmt_file_list(file, columns, &info); columns++)
-        assert(!strcmp(strcmp(info.name, "direct") ? info.name : "mphf", info.kind) && info.len > 0);
-    assert(columns == 21 && !strcmp(info.name, "wavelet") && info.layout_version == 1);
+        assert(!strcmp(kind_of(info.name), info.kind) && info.len > 0);
+    assert(columns == 22 && !strcmp(info.name, "wavelet") && info.layout_version == 1);
 
     queries();
     a_genome_gives_approximate_hits_and_seeds();

@@ -98,7 +98,7 @@ def build_postings(
     documents: Iterable[tuple[_Text, _Text]], tokenizer: str, budget: _Budget
 ) -> tuple[Column, bytes | None]: ...
 def build_slp(
-    items: Iterable[_Text] | Iterable[tuple[_Text, _Text]], are_records: bool, encoding: str | None, memory: int | None
+    items: Iterable[_Text] | Iterable[tuple[_Text, _Text]], are_records: bool, encoding: str | None, budget: _Budget
 ) -> Column: ...
 def build_fm_index(
     items: Iterable[_Text] | Iterable[tuple[_Text, _Text]],
@@ -114,6 +114,9 @@ def build_glouds(
     edges: _Numbers | Iterable[tuple[_Node, _Node]], nodes: Iterable[_Node], undirected: bool, renumber: bool
 ) -> tuple[Column, tuple[_Numbers, Column | None] | None]: ...
 def build_tree(
-    edges: _Numbers | Iterable[tuple[_Node, _Node]], nodes: Iterable[_Node], renumber: bool
+    edges: _Numbers | Iterable[tuple[_Node, _Node]],
+    nodes: Iterable[_Node],
+    renumber: bool,
+    merged: list[tuple[int, int]],
 ) -> tuple[Column, tuple[_Numbers, Column | None] | None]: ...
 def build_dag(nodes: Iterable[tuple[_Node, _Text]], edges: Iterable[tuple[_Node, _Node]]) -> Column: ...

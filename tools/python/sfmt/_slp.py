@@ -6,7 +6,9 @@ from ._values import (
     Integer,
     Integers,
     Numbers,
+    Path,
     Text,
+    budget,
 )
 
 
@@ -20,8 +22,10 @@ class Slp(_Text):
 
     kind = "slp"
 
-    def __init__(self, text: Source, *, encoding: str | None = None, memory: int | None = None) -> None:
-        self._native = _native.build_slp(*_items(text), encoding, memory)
+    def __init__(
+        self, text: Source, *, encoding: str | None = None, memory: int | None = None, spill_folder: Path | None = None
+    ) -> None:
+        self._native = _native.build_slp(*_items(text), encoding, budget(memory, spill_folder))
 
     def _has(self, pattern: Text) -> bool:
         return self.find(pattern) is not None

@@ -66,8 +66,11 @@ def test_texts_take_a_budget():
     small = sfmt.Slp(text, memory=1 << 16)
     assert bytes(small) == text.encode()
     assert pickle.dumps(small) != pickle.dumps(sfmt.Slp(text))
-    with pytest.raises(ValueError, match="needs 2 MiB"):
-        sfmt.FmIndex(text, memory=1 << 20)
+    assert pickle.dumps(sfmt.FmIndex(text, memory=1 << 20)) == pickle.dumps(sfmt.FmIndex(text))
+    with pytest.raises(OSError, match="no/such/folder"):
+        sfmt.FmIndex(text, memory=1 << 20, spill_folder="no/such/folder")
+    with pytest.raises(ValueError, match="needs 4 MiB"):
+        sfmt.FmIndex(bytes(1 << 20), memory=1 << 20)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")

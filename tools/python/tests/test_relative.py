@@ -23,3 +23,9 @@ def test_a_second_strand_costs_little_and_reads_back(stored):
 @pytest.mark.parametrize("plain", [b"", b"ACGU", bytes(range(256))])
 def test_any_bytes_are_kept(stored, plain):
     assert bytes(stored(sfmt.Slp(plain, encoding="relative", memory=0))) == plain
+
+
+def test_a_small_budget_spills_to_the_given_folder(tmp_path):
+    assert bytes(sfmt.Slp(GENOME, encoding="relative", memory=0, spill_folder=tmp_path)) == GENOME
+    with pytest.raises(FileNotFoundError, match="missing"):
+        sfmt.Slp(GENOME, encoding="relative", memory=0, spill_folder=tmp_path / "missing")

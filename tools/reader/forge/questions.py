@@ -237,7 +237,9 @@ def for_glouds(graph: Glouds) -> Queries:
 def for_tree(tree: Tree) -> Queries:
     ids = some_ids(tree.ids)
     yield ("roots",)
-    yield from each("parent children depth size", ids)
+    ids += [] if tree.merged is None else list(tree.merged.old)
+    yield from each("parent children depth size lineage subtree lca", ids)
+    yield from each("lca", ids, *ids[1:3])
     for one in ids[:4]:
         yield from each("child", range(3), one)
         yield from each("lca is-ancestor", ids, one)

@@ -10,7 +10,7 @@ from sfmt_reader.blocked import Shape
 from sfmt_reader.container import MAX_DEPTH
 from sfmt_reader.section import OPTIONAL
 
-from . import inputs
+from . import inputs, merged_ids, relative
 from .command import build
 from .inputs import lines
 from .layouts import blocked, cells, direct, with_blocked, with_cells
@@ -51,6 +51,8 @@ def forged() -> dict[str, Draft]:
         "elias-fano-blocked-shapes": named_columns(line_shapes()),
         "mphf-direct-shapes": named_columns(window_shapes()),
         "retrieval-direct": one_column(retrieval_over(golden("mphf-direct"))),
+        "tree-merged-shapes": named_columns(merged_ids.shapes()),
+        "slp-relative-shapes": named_columns(relative.shapes()),
         "later-children": named_columns(later_children()),
         "minor-version-0": replace(one_column(golden("elias-fano-blocked")), version=(1, 0)),
     }
@@ -149,6 +151,12 @@ def recipes() -> dict[str, tuple[str, bytes]]:
         "lists-partitions": ("lists", lines(" ".join(map(str, values)) for values in inputs.lists())),
         "postings-blocks": ("postings --from tsv --tokenizer ascii", inputs.documents_tsv(inputs.documents(500))),
         "slp-classes": ("slp --encoding packed", genome),
+        "fm-index-reverse-prefixes": ("fm-index --bidirectional", genome),
+        "fm-index-reverse-compact": (
+            "fm-index --bidirectional --encoding compact",
+            inputs.fasta(inputs.sequences(900)),
+        ),
+        "slp-relative-strains": ("slp --encoding relative", relative.strains()),
         "fm-index-prefixes": ("fm-index --encoding fast", genome),
         "subsets-split-counts": ("subsets --encoding split", lines(inputs.sets(2000, b"ACGT"))),
         "kmers-prefixes": ("kmers -k 11 --encoding fast", genome),

@@ -20,7 +20,15 @@ from sfmt_reader.container import (
     padded,
 )
 
-SINCE_1_1 = {"bitvector/lean", "bitvector/counted", "elias-fano/blocked", "mphf/direct"}
+SINCE_1_1 = {
+    "bitvector/lean",
+    "bitvector/counted",
+    "elias-fano/blocked",
+    "merged/plain",
+    "mphf/direct",
+    "slp/relative",
+    "transform/plain",
+}
 
 
 class Column(NamedTuple):

@@ -240,11 +240,11 @@ def assert_text(column, text):
         assert column.extract(start, min(start + 50, len(text))) == text[start : start + 50]
 
 
-@encodings("packed monotone")
+@encodings("packed monotone relative")
 def test_slp(built, encoding):
     records = inputs.sequences(8000)
     column = built(f"slp --encoding {encoding}", inputs.fasta(records))
-    assert column.rules > 100
+    assert column.reference.len < 6000 if encoding == "relative" else column.rules > 100
     assert_text(column, b"".join(records.values()))
     assert {name: answer(column, b"extract " + name) for name in records} == records
 

@@ -100,6 +100,15 @@ fn postings_answer_as_one_file() {
 }
 
 #[test]
+fn smems_are_those_of_all_shards_together() {
+    let folder = sharded("fm-index", " --bidirectional", &[">a\nGATTACA\n", ">b\nTTACAGGTAATC\n"]);
+    let query = ("query FILE smems --min-length 3", ">r\nGATTACAGGNTAC\n", 0);
+    same(&folder, &[query]);
+    let found = folder.pipe("query set smems --min-length 3", query.1).text();
+    assert_eq!(found, "r\t0\t7\t1\nr\t2\t9\t1\nr\t10\t13\t3\n");
+}
+
+#[test]
 fn sequences_answer_as_one_file() {
     let parts =
         [">a first\nGAATTCnnGAAT\n>twice\nAC\n", "", ">b\nTCgaattcATTC\n>none\n", ">twice\nGAAT\n"];
@@ -116,6 +125,14 @@ fn sequences_answer_as_one_file() {
         ("query FILE locate --both-strands --bed --patterns patterns", "", 0),
         ("query FILE extract", "0 30\n10 20\nb\nb:2-5\nb 1 4\nnone\ntwice\nzebra\n0 31\n", 0),
         ("query FILE extract twice --strict", "", 1),
+        ("faidx FILE -i -n 5 -r -", "b\na:3-99\ntwice\nnone\nzebra\n", 1),
+        (
+            "query FILE locate --iupac --mismatches 1 --both-strands --bed --patterns patterns",
+            "",
+            0,
+        ),
+        ("query FILE count --mismatches 2 --max-hits 5", "GAAT\nGGGGGG\n", 0),
+        ("query FILE smems patterns", "", 2),
         ("dump FILE", "", 0),
         ("dump FILE --to bytes", "", 0),
     ];

@@ -40,7 +40,11 @@ fn inspect_has_a_line_for_each_column_with_its_facts() {
     assert_eq!(rows.len(), 5);
     assert_eq!(rows[1], "column kind encoding items bytes bits per item facts");
     for (row, start, end) in [
-        (2, "fm-index fm-index fast 7 bytes ", " per byte dna=true records=1 sample_rate=16"),
+        (
+            2,
+            "fm-index fm-index fast 7 bytes ",
+            " per byte dna=true bidirectional=false records=1 sample_rate=16",
+        ),
         (3, "kmers kmers fast 5 k-mers ", " per k-mer k=3 strands=forward"),
         (
             4,

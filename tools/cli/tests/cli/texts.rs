@@ -83,6 +83,28 @@ fn an_slp_keeps_records() {
 }
 
 #[test]
+fn relative_keeps_records_and_says_what_it_cannot_do() {
+    records_are_extracted_as_given("slp --encoding relative");
+    let folder = Folder::new();
+    folder.build_cleanly("slp --encoding relative", FASTA);
+    folder.answers(&[("get 4", "110"), ("lce 0 8", "4"), ("find Tn", "3"), ("rules", "0")]);
+    assert_eq!(folder.run("query f rule 0").warns("has no rules").text(), "-\n");
+    let prose = "these words, and only these words ".repeat(200);
+    folder.build("slp --encoding relative", &prose).warns("relative enlarges it");
+    assert_eq!(folder.run("dump f").text(), prose);
+}
+
+#[test]
+#[ignore = "needs corpora/unpack"]
+fn five_strains_are_relative_in_little_more_than_xz_takes() {
+    let (folder, fasta) = (Folder::new(), corpus("large/s-aureus.fa"));
+    folder.build("slp", &fasta).notes("--encoding relative is usually smaller");
+    let dumped = folder.run("dump f").text();
+    folder.build_cleanly("slp --encoding relative", &fasta);
+    assert!(folder.read("f").len() < 1_000_000 && folder.run("dump f").text() == dumped);
+}
+
+#[test]
 #[ignore = "needs corpora/unpack"]
 fn five_strains_take_less_than_two_bits_a_base() {
     let (folder, fasta) = (Folder::new(), corpus("large/s-aureus.fa"));

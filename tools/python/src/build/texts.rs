@@ -88,12 +88,9 @@ fn build_slp(
     items: &Bound<'_, PyAny>,
     are_records: bool,
     encoding: Option<&str>,
-    memory: Option<u64>,
+    budget: Budget,
 ) -> PyResult<Column> {
-    let mut builder = encoded!(SlpBuilder::new(), encoding);
-    if let Some(bytes) = memory {
-        builder = builder.memory(bytes);
-    }
+    let builder = encoded!(budgeted!(SlpBuilder::new(), budget), encoding);
     built_text!(items, are_records, builder)
 }
 

@@ -107,7 +107,8 @@ pub(super) fn build(
         .with_child("records", records);
     if let Some(parts) = reverse {
         let reverse = Section::new(REVERSE, parts[0].len(), &[]);
-        root = root.with_optional_child("reverse", with_transform(reverse, parts, alphabet)?);
+        root =
+            root.with_child("reverse", with_transform(reverse, parts, alphabet)?.into_optional());
     }
     FmIndex::from_section(root)
 }

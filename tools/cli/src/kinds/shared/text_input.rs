@@ -57,32 +57,18 @@ pub enum Part<'a> {
 }
 
 impl TextOptions {
-    /// Gives `push` each record with its header, or pieces of plain text without one.
-    pub fn read(
-        &self,
-        inputs: &Inputs<'_>,
-        mut push: impl FnMut(Option<&[u8]>, &[u8]) -> sfmt::Result<()>,
-    ) -> Result<()> {
-        self.read_parts(inputs, false, &mut |part| match part {
-            Part::Text(bytes) => push(None, bytes),
-            Part::Record(header, letters) => push(Some(header), letters),
-            Part::Letters(_) => unreachable!("records come whole"),
-        })
-    }
-
-    /// Like [`read`](Self::read), but a long FASTA record comes in pieces, unless bad ones are skipped.
+    /// Gives `push` each part of the input. A long FASTA record comes in pieces, unless bad ones are skipped.
     pub fn read_in_pieces(
         &self,
         inputs: &Inputs<'_>,
         mut push: impl FnMut(Part<'_>) -> sfmt::Result<()>,
     ) -> Result<()> {
-        self.read_parts(inputs, true, &mut push)
+        self.read_parts(inputs, &mut push)
     }
 
     fn read_parts(
         &self,
         inputs: &Inputs<'_>,
-        is_in_pieces: bool,
         push: &mut dyn FnMut(Part<'_>) -> sfmt::Result<()>,
     ) -> Result<()> {
         self.records.apply(inputs);
@@ -103,10 +89,8 @@ impl TextOptions {
             let mut push =
                 |part: Part<'_>| push(part).map_err(|it| Failure::from(it).in_file(&name));
             if inputs.format.map_or_else(|| source.is_sequences(), |format| Ok(format != "text"))? {
-                let (mut sequences, mut record) = (source.sequences()?, Sequence::default());
-                if is_in_pieces {
-                    sequences = sequences.in_pieces();
-                }
+                let (mut sequences, mut record) =
+                    (source.sequences()?.in_pieces(), Sequence::default());
                 while sequences.next_sequence(&mut record)? {
                     if let Some(sample) = samples.get(index) {
                         record.header.splice(..0, sample.bytes().chain(*b"#"));

@@ -104,7 +104,10 @@ animal",
     ]);
 
     fn facts(&self) -> Facts {
-        vec![graphs::ids_fact(self.ids())]
+        let merged = Some(self.merged().len()).filter(|&count| count > 0);
+        let mut facts = vec![graphs::ids_fact(self.ids())];
+        facts.extend(merged.map(|count| ("merged", count.into())));
+        facts
     }
 }
 
