@@ -18,7 +18,9 @@ const FRAME: u64 = 26;
 const GRAMMARS: &[SlpEncoding] = &[SlpEncoding::Packed, SlpEncoding::Monotone];
 
 pub fn run(bench: &mut Bench) {
-    compare_on(bench, "S. aureus", SlpEncoding::ALL, || Some(data::sequences("s-aureus.fa")?.concat()));
+    compare_on(bench, "S. aureus", SlpEncoding::ALL, || {
+        Some(data::sequences("s-aureus.fa")?.concat())
+    });
     compare_on(bench, "GCIDE", GRAMMARS, || data::corpus("gcide.txt"));
     compare_on(bench, "a Fibonacci word", GRAMMARS, || {
         let (mut word, mut before) = (b"ab".to_vec(), 1);
@@ -55,7 +57,12 @@ fn getting<'c>(text: &'c Slp<'_>) -> Contender<'c> {
     .with_batch(|at, to| text.get_many(at, to), byte)
 }
 
-fn compare_on(bench: &mut Bench, name: &str, encodings: &[SlpEncoding], text: impl Fn() -> Option<Vec<u8>>) {
+fn compare_on(
+    bench: &mut Bench,
+    name: &str,
+    encodings: &[SlpEncoding],
+    text: impl Fn() -> Option<Vec<u8>>,
+) {
     let titles = [
         "SLP get against BGZF",
         "encodings: slp get",
@@ -104,7 +111,9 @@ fn compare_on(bench: &mut Bench, name: &str, encodings: &[SlpEncoding], text: im
 
     // The slower encoding is timed on the same text, but not on all of it.
     let whole = |title| Comparison { rounds: 3, ..Comparison::whole(title, len) };
-    for ((title, slp), count) in titles[2..5].iter().zip(&all).zip([text.len(), 1 << 20, text.len()]) {
+    for ((title, slp), count) in
+        titles[2..5].iter().zip(&all).zip([text.len(), 1 << 20, text.len()])
+    {
         if !bench.wants(title) {
             continue;
         }
