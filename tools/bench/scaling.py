@@ -117,6 +117,7 @@ JOBS: tuple[tuple[Callable[[int], bytes], str, int, tuple[str, ...]], ...] = (
         (
             "slp",
             "slp --encoding monotone",
+            "slp --encoding relative",
             "fm-index",
             "fm-index --encoding compact",
             "subsets",

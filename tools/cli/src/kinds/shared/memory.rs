@@ -5,7 +5,7 @@ use crate::input::{Inputs, IntegerOptions};
 
 #[derive(clap::Args)]
 pub struct MemoryOptions {
-    /// Build in this much memory, such as 500M or 8G, and keep the rest in temporary files; fm-index needs 2 bytes a base, or 4 a byte of other text [default: what is free; for postings, slp and kmers, at most 1G]
+    /// Build in this much memory, such as 500M or 8G, and keep the rest in temporary files; fm-index needs 2 bytes a base, or 4 a byte of other text [default: what is free; for postings, kmers and grammars, at most 1G]
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     pub memory: Option<u64>,
 }
