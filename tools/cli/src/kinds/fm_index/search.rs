@@ -20,7 +20,7 @@ pub struct SearchOptions {
     #[arg(long)]
     both_strands: bool,
 
-    /// Let the codes R, Y, S, W, K, M, B, D, H, V and N in a pattern match their bases
+    /// Let IUPAC codes, such as R and N, match their bases
     #[arg(long)]
     iupac: bool,
 
@@ -28,7 +28,7 @@ pub struct SearchOptions {
     #[arg(long, value_name = "K", value_parser = clap::value_parser!(u8).range(..=i64::from(PatternOptions::MAX_MISMATCHES)))]
     mismatches: Option<u8>,
 
-    /// Keep at most N matches of a pattern, those with the fewest mismatches, and warn if it has more
+    /// Keep the best N matches, and warn if there are more
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
     max_hits: Option<u64>,
 
@@ -42,7 +42,7 @@ pub struct LocateOptions {
     #[command(flatten)]
     search: SearchOptions,
 
-    /// Write a BED line for each match: record, start, end, pattern, mismatches and strand
+    /// Write a BED line for each match, with its mismatches as the score
     #[arg(long)]
     bed: bool,
 }
