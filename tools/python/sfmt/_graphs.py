@@ -196,10 +196,17 @@ class Tree(_FromEdges):
         """`node` and all nodes below it, in preorder."""
         return self._nodes(self._ask("subtree", self._id(node)))
 
-    def lca(self, first: Node, second: Node | None = None, *others: Node) -> Any:
-        """The lowest common ancestor of any number of nodes, or None if they are in different trees."""
-        ids = [self._id(first), self._id(first if second is None else second), *map(self._id, others)]
-        return self._node(self._one("lca-all", *ids) if others else self._native.pair("lca", *ids))
+    def lca(self, first: Node, second: Node) -> Any:
+        """The lowest common ancestor, or None if the nodes are in different trees."""
+        return self._node(self._native.pair("lca", self._id(first), self._id(second)))
+
+    def lca_all(self, nodes: Iterable[Node]) -> Any:
+        """The lowest common ancestor of one or more nodes, or None if they are in different trees."""
+        if is_text(nodes):
+            raise TypeError("lca_all takes several nodes; put one name in a list")
+        if not (ids := [self._id(node) for node in nodes]):
+            raise ValueError("lca_all needs at least one node")
+        return self._node(self._one("lca-all", *ids))
 
     def is_ancestor(self, ancestor: Node, node: Node) -> bool:
         """Whether `node` is in the subtree of `ancestor`. Every node is its own ancestor."""

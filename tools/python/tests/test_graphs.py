@@ -76,8 +76,10 @@ def test_a_dag_counts_on_its_paths(stored, a, b, c, d):
 def test_a_tree_is_walked_up_and_down(stored, a, b, c, d):
     tree = stored(sfmt.Tree([(a, c), (c, d), (a, b)]))
     assert (tree.lineage(d), tree.subtree(a), tree.subtree(b)) == ([a, c, d], [a, c, d, b], [b])
-    assert (tree.lca(d), tree.lca(d, c, d), tree.lca(d, c, b)) == (d, c, a)
-    for walk in [tree.lineage, tree.subtree, lambda node: tree.lca(a, b, node)]:
+    assert [tree.lca_all(nodes) for nodes in ([d], [d, c, d], iter([d, c, b]))] == [d, c, a]
+    with pytest.raises(ValueError, match="at least one"):
+        tree.lca_all([])
+    for walk in [tree.lineage, tree.subtree, lambda node: tree.lca_all([a, b, node])]:
         with pytest.raises(KeyError):
             walk(7)
 
@@ -86,7 +88,7 @@ def test_a_merged_id_answers_as_its_node(stored):
     with pytest.warns(UserWarning, match=r"left out: 2 \(of 2\)"):
         tree = stored(sfmt.Tree([(1, 2), (2, 3)], merged={7: 8, 8: np.uint64(3), 2: 1, 5: 6}))
     assert tree.merged() == {7: 3, 8: 3} and list(tree) == [1, 2, 3] and 7 in tree and 5 not in tree
-    assert (tree.lineage(7), tree.lca(8), tree.parent_many([7, 2]).tolist()) == ([1, 2, 3], 3, [2, 1])
+    assert (tree.lineage(7), tree.lca_all([8]), tree.parent_many([7, 2]).tolist()) == ([1, 2, 3], 3, [2, 1])
     for options in [{"merged": [(7, 8), (8, 7)]}, {"merged": {7: 2}, "renumber": True}]:
         with pytest.raises(ValueError, match="merged"):
             sfmt.Tree([(1, 2)], **options)
