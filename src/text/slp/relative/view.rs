@@ -181,9 +181,8 @@ impl<'a> Relative<'a> {
 
             let mut changed = first_from(cpu, &self.changed, start);
             while let Some(found) = changed {
-                let Some(byte) = out.get_mut(found.value.wrapping_sub(start) as usize) else {
-                    break;
-                };
+                let offset = usize::try_from(found.value.wrapping_sub(start)).ok();
+                let Some(byte) = offset.and_then(|offset| out.get_mut(offset)) else { break };
                 *byte = self.change(found);
                 changed = after(cpu, &self.changed, found);
             }

@@ -38,6 +38,11 @@ pub trait Arguments<C>: Send + Sync + 'static {
 
     /// The number of `words` is within [`word_count`](Self::word_count).
     fn parse<'w>(&self, column: &C, words: &[&'w [u8]]) -> Parsed<Self::Value<'w>>;
+
+    /// The same for a line of standard input, where no shell has told the words apart.
+    fn parse_line<'w>(&self, column: &C, words: &[&'w [u8]]) -> Parsed<Self::Value<'w>> {
+        self.parse(column, words)
+    }
 }
 
 pub fn usage(name: &str, placeholders: &str) -> String {

@@ -35,11 +35,12 @@ impl<'q, C: Sync + 'static, A: Arguments<C>> Queries<'q, C, A> {
     /// Calls `answer` with each batch, on any thread. The queries before a bad one get their answers too.
     pub fn answer(self, batching: Batching, answer: &AnswerBatch<'_, C, A>) -> Result<()> {
         let syntax = Syntax::of(self.name, self.arguments, self.column);
+        let parse = if self.request.arguments.is_empty() { A::parse_line } else { A::parse };
         for_each_batch(&syntax, batching, self.request, self.out, &|queries, answers| {
             let mut values = Vec::with_capacity(queries.len());
             let parsed = queries.iter().try_for_each(|words| {
                 syntax.check(words)?;
-                values.push(self.arguments.parse(self.column, words)?);
+                values.push(parse(self.arguments, self.column, words)?);
                 Parsed::Ok(())
             });
             answer(&values, answers)?;

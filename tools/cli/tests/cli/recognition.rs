@@ -95,6 +95,7 @@ fn u_is_t_and_other_letters_are_doubtful() {
         assert_eq!(folder.pipe("query f count", pattern).warns(cause).text(), "0\n");
         assert_eq!(folder.pipe("query f locate", pattern).warns(cause).text(), "\n");
     }
+    folder.build("fm-index", ">a\nGAUUACA\n").warns("look like RNA");
     folder.build("fm-index --dna true", ">a\nGAUUACA\n").warns("U matches nothing");
     folder.answers(&[("extract a", "GAUUACA")]);
 

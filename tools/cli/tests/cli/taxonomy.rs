@@ -19,8 +19,8 @@ fn lineages_subtrees_and_the_ancestor_of_many() {
         ("lca 30 40 9", "9"),
         ("lca 30 2 40", "1"),
         ("lca 30 40 50", "-"),
-        ("lca 30 40 3", "-"),
     ]);
+    assert_eq!(folder.run("query f lca 30 40 3").warns("no node 3").text(), "-\n");
     assert_eq!(folder.pipe("query f lca", "30 40\n2\n40\t30 2\n").text(), "9\n2\n1\n");
     assert_eq!(folder.run("query f lineage 30 --json").text(), "[1,9,30]\n");
 }
@@ -32,7 +32,9 @@ fn names_with_spaces_stand_between_tabs() {
         .build("tree", "parent,child\nall,sea lion\nall,cat\ncat,lion\ncat,lynx\nall,lion lynx\n");
     let lines =
         "lion lynx\nsea lion\nsea lion\tlynx\nlion  lynx cat\n \nlion lynx\tlion lynx\nsea cat\n";
-    assert_eq!(folder.pipe("query f lca", lines).text(), "cat\nsea lion\nall\ncat\nlion lynx\n-\n");
+    let found = folder.pipe("query f lca", lines).warns("no node \"sea\"").text();
+    assert_eq!(found, "cat\nsea lion\nall\ncat\nlion lynx\n-\n");
+    assert_eq!(folder.shell("$0 query f lca 'lion lynx'").text(), "lion lynx\n");
     assert_eq!(
         folder.pipe("query f lineage --json", "sea lion").text(),
         "[\"all\",\"sea lion\"]\n"

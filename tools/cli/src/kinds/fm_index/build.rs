@@ -18,7 +18,7 @@ pub struct Options {
     #[arg(long, value_name = "true|false", hide_possible_values = true)]
     dna: Option<bool>,
 
-    /// Also store the reversed sequences' transform, for faster searches with mismatches, and for smems; only for DNA
+    /// Index DNA backwards too, for smems and faster searches with mismatches
     #[arg(long)]
     bidirectional: bool,
 
@@ -44,10 +44,11 @@ pub fn build(
         builder = builder.dna(dna);
     }
     let mut builder = budgeted!(builder, options.budget, job);
-    let (mut has_uracil, mut longest) = (false, 0);
+    let (mut has_uracil, mut has_thymine, mut longest) = (false, false, 0);
     options.text.read_in_pieces(&job.inputs, |part| {
         if let Part::Record(_, letters) | Part::Letters(letters) = part {
-            has_uracil |= letters.iter().fold(false, |any, letter| any | (letter & !32 == b'U'));
+            let has = |base| letters.iter().fold(false, |any, letter| any | (letter & !32 == base));
+            (has_uracil, has_thymine) = (has_uracil || has(b'U'), has_thymine || has(b'T'));
             longest = longest.max(letters.len());
         }
         match part {
@@ -64,8 +65,13 @@ pub fn build(
         bar.set_position(done);
     })?;
     drop(bar);
-    if has_uracil && index.is_dna() {
-        let cause = "the records are DNA, where their letter U matches nothing; write it as T";
+    if has_uracil && (index.is_dna() || !has_thymine) {
+        let cause = if index.is_dna() {
+            "the records are DNA, where their letter U matches nothing; write it as T"
+        } else {
+            "the records look like RNA, where a pattern's T matches nothing; write their U as T \
+             to search them as DNA, with strands, codes and mismatches"
+        };
         job.inputs.warnings.raise(cause, 1, format_args!("{}: {cause}", job.inputs.names()))?;
     }
     let noun = if index.is_dna() { "DNA record" } else { "non-DNA record" };

@@ -41,7 +41,7 @@ pub struct TextOptions {
     #[command(flatten)]
     records: RecordOptions,
 
-    /// Name each record SAMPLE#NAME, where SAMPLE is its file's name without folder and extensions
+    /// Name each record SAMPLE#NAME, after its file's name without extensions
     #[arg(long)]
     samples: bool,
 }

@@ -4,9 +4,8 @@ use std::ops::RangeInclusive;
 
 use sfmt::{Dictionary, Tree};
 
-use super::answer_nodes;
 use crate::failure::Result;
-use crate::kinds::shared::graphs::{ids_of, node};
+use crate::kinds::shared::graphs::{Shown, ids_of, node};
 use crate::operation::{Answers, Arguments, KeyValue, LineSyntax, Parsed, Repeated};
 
 /// One or more nodes. Names may hold spaces, so a line of them arrives whole and is cut here.
@@ -28,11 +27,15 @@ impl Arguments<Tree<'static>> for Nodes {
     }
 
     fn parse<'w>(&self, tree: &Tree<'static>, words: &[&'w [u8]]) -> Parsed<Self::Value<'w>> {
+        Repeated(node("V")).parse(tree, words)
+    }
+
+    fn parse_line<'w>(&self, tree: &Tree<'static>, words: &[&'w [u8]]) -> Parsed<Self::Value<'w>> {
         match (tree.ids().names(), words) {
             (Some(names), &[line]) => {
                 Ok(cut(line, names).into_iter().map(KeyValue::Text).collect())
             }
-            _ => Repeated(node("V")).parse(tree, words),
+            _ => self.parse(tree, words),
         }
     }
 }
@@ -60,5 +63,17 @@ pub fn answer(
         &ids[end - query.len()..end]
     };
     let sets: Vec<_> = queries.iter().map(next_set).collect();
-    answer_nodes(tree, answers, |found| tree.lca_all_many(&sets, found))
+    let ancestors = Answers::found_by(|found| tree.lca_all_many(&sets, found));
+    for ((query, set), ancestor) in queries.iter().zip(&sets).zip(ancestors) {
+        let is_unknown = |&id: &u64| ancestor.is_none() && tree.depth(id).is_none();
+        if let Some(index) = set.iter().position(is_unknown) {
+            let name = match query[index] {
+                KeyValue::Number(id) => id.to_string(),
+                KeyValue::Text(name) => format!("\"{}\"", name.escape_ascii()),
+            };
+            answers.warn("unknown node", &format_args!("the tree has no node {name}"))?;
+        }
+        answers.push(ancestor.map(|id| Shown(tree.ids(), id)))?;
+    }
+    Ok(())
 }
