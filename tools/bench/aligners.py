@@ -1,6 +1,7 @@
 #!/usr/bin/env python3
-"""Races `locate` and `smems` against bowtie, bwa and seqkit on one thread, and checks that the answers agree.
+"""Races `locate` and `smems` against bowtie, bwa and seqkit, and checks that the answers agree.
 
+Both sides have two threads, except for SMEMs, since `bwa fastmap` has only one.
 This needs NumPy and Debian's bowtie, bwa and seqkit. Indexes, queries and answers stay in the work folder.
 """
 
@@ -62,11 +63,11 @@ class Side(NamedTuple):
 
 
 def locate(index: str, queries: str, options: str = "") -> Side:
-    return Side(f"SFMT query {index} locate --patterns {queries} --both-strands --bed {options}", of_bed)
+    return Side(f"SFMT --threads 2 query {index} locate --patterns {queries} --both-strands --bed {options}", of_bed)
 
 
 def bowtie(mismatches: int, queries: str) -> Side:
-    return Side(f"bowtie --quiet -f -a -v {mismatches} --suppress 5,6,7 -x peer.bowtie {queries}", of_bowtie)
+    return Side(f"bowtie -p 2 --quiet -f -a -v {mismatches} --suppress 5,6,7 -x peer.bowtie {queries}", of_bowtie)
 
 
 # The peer, and then sfmt's commands by their index.
@@ -83,10 +84,10 @@ RACES = {
     # With -w 0, bwa does not locate the matches either.
     "SMEMs of reads": (
         Side("bwa fastmap -l 19 -w 0 peer.bwa reads", of_fastmap),
-        {"bidirectional": Side("SFMT query bidirectional smems reads", of_smems)},
+        {"bidirectional": Side("SFMT --threads 1 query bidirectional smems reads", of_smems)},
     ),
     "IUPAC primers": (
-        Side("seqkit locate -j 1 -i -d --bed -f primers small.fa", of_bed),
+        Side("seqkit locate -j 2 -i -d --bed -f primers small.fa", of_bed),
         {"forward": locate("small", "primers", "--iupac")},
     ),
 }
@@ -154,9 +155,9 @@ def run(side: Side, options: argparse.Namespace) -> tuple[float, Counter[bytes]]
     times = []
     for _ in range(options.rounds):
         with Path("answers").open("wb") as answers:
-            start, environment = time.perf_counter(), os.environ | {"RAYON_NUM_THREADS": "1"}
+            start = time.perf_counter()
             command = words(side.command, options.sfmt)
-            subprocess.run(command, stdout=answers, stderr=subprocess.DEVNULL, env=environment, check=True)
+            subprocess.run(command, stdout=answers, stderr=subprocess.DEVNULL, check=True)
             times.append(time.perf_counter() - start)
     with Path("answers").open("rb") as lines:
         found = side.parse(line.rstrip(b"\n").split(b"\t") for line in lines)
